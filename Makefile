@@ -1,0 +1,27 @@
+PYTHON ?= python3
+BIN := .venv/bin
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test setup system
+
+demo: setup
+	@test -f demo/job.toml || $(BIN)/weldlife example trailing-arm demo
+	$(BIN)/weldlife run demo/job.toml --out demo/results
+
+test: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest -q -n auto
+
+setup: .venv/installed
+
+system:
+	@PYTHON=$(PYTHON) sh scripts/install-system-packages.sh
+
+.venv/installed: setup.cfg | system
+	@echo "Installing weldlife and its Python packages into .venv"
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --upgrade pip
+	$(BIN)/python -m pip install --quiet --editable ".[test]"
+	@touch $@

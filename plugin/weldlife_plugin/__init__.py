@@ -1,0 +1,1 @@
+"""Host plugins. They import nothing of the engine: they start it and read its files."""
