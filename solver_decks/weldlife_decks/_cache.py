@@ -1,0 +1,72 @@
+"""A folder of arrays keyed by content. A damaged or unwritable cache only costs time."""
+
+import hashlib
+import os
+import tempfile
+import zipfile
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from filelock import FileLock
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+Arrays = dict[str, NDArray[Any]]
+_FORMAT = b"1"
+_SIZE_LIMIT = 10e9
+
+
+def cache_folder() -> Path:
+    return Path(os.environ.get("WELDLIFE_CACHE") or user_cache_path("weldlife"))
+
+
+def cached(kind: str, content: bytes, compute: Callable[[], Arrays]) -> tuple[Arrays, bool]:
+    """The arrays for `content`, and whether they came from the cache."""
+    path = cache_folder() / f"{kind}-{hashlib.sha256(_FORMAT + content).hexdigest()}.npz"
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            # A second run of the same model waits for the first, and reads its result.
+            stack.enter_context(FileLock(path.with_suffix(".lock")))
+        if (arrays := _load(path)) is not None:
+            return arrays, True
+        arrays = compute()
+        with suppress(OSError):
+            _store(path, arrays)
+            _prune(path)
+        return arrays, False
+
+
+def _load(path: Path) -> Arrays | None:
+    try:
+        # The archive's checksums reveal damage.
+        with path.open("rb") as file, np.load(file) as archive:
+            arrays = {name: archive[name] for name in archive.files}
+    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
+        return None
+    with suppress(OSError):
+        path.touch()
+    return arrays
+
+
+def _store(path: Path, arrays: Arrays) -> None:
+    handle, name = tempfile.mkstemp(dir=path.parent, suffix=".part")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            np.savez(file, **arrays)  # type: ignore[arg-type]
+        Path(name).replace(path)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+def _prune(newest: Path) -> None:
+    """Drop the entries that were used longest ago, down to the size limit."""
+    entries = [(path.stat(), path) for path in newest.parent.glob("*-" + "?" * 64 + ".npz")]
+    total = 0
+    for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):
+        total += status.st_size
+        if total > _SIZE_LIMIT and path != newest:
+            path.unlink()

@@ -1,0 +1,135 @@
+"""A deck's text as keyword cards, with its included files in place."""
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .._errors import ModelError
+
+MAX_INCLUDE_DEPTH = 50
+_BLANKS = str.maketrans("", "", ' \t"\xa0\x1a\ufeff')
+_FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:D|(?=[+-]\d+$))")
+
+
+@dataclass(frozen=True)
+class Row:
+    """A data line in upper case and without blanks, as ccx reads it."""
+
+    fields: list[str]
+    file: Path
+    line: int
+
+    def error(self, message: str) -> ModelError:
+        return ModelError(f"{self.file}, line {self.line}: {message}")
+
+    def number(self, index: int, default: float | None = None) -> float:
+        text = self.fields[index] if index < len(self.fields) else ""
+        if not text and default is not None:
+            return default
+        value = parse_number(text)
+        if value is None or not math.isfinite(value):
+            raise self.error(f"entry {index + 1} is {text or 'missing'}; write a finite number.")
+        return value
+
+    def integer(self, index: int, default: int | None = None) -> int:
+        value = self.number(index, default)
+        if value != int(value) or abs(value) >= 2**62:
+            raise self.error(f"entry {index + 1} is {self.fields[index]}; write a whole number.")
+        return int(value)
+
+
+@dataclass(frozen=True)
+class Card:
+    """A keyword line and its data lines. `keyword` has no star and no blanks."""
+
+    keyword: str
+    parameters: dict[str, str]
+    head: Row
+    rows: list[Row] = field(default_factory=list)
+
+    def required(self, name: str) -> str:
+        if not self.parameters.get(name):
+            raise self.head.error(f"*{self.keyword} needs the parameter {name}=.")
+        return self.parameters[name]
+
+    def first_row(self) -> Row:
+        if not self.rows:
+            raise self.head.error(f"*{self.keyword} needs a data line.")
+        return self.rows[0]
+
+
+def parse_number(text: str) -> float | None:
+    """Read a number, also in Fortran's forms 1.D3 and 1.-103."""
+    try:
+        return float(text)
+    except ValueError:
+        try:
+            return float(_FORTRAN_EXPONENT.sub("E", text, count=1))
+        except ValueError:
+            return None
+
+
+def normal_name(name: str) -> str:
+    """A set name as ccx sees it."""
+    return name.translate(_BLANKS).upper()
+
+
+def read_cards(path: Path, text: str | None = None) -> list[Card]:
+    """`text` stands in for the file's content."""
+    cards: list[Card] = []
+    for row in _rows(path, _read_text(path) if text is None else text, path.parent, ()):
+        if row.fields[0].startswith("*"):
+            pairs = (entry.partition("=") for entry in row.fields[1:] if entry)
+            cards.append(Card(row.fields[0][1:], {key: value for key, _, value in pairs}, row))
+        elif cards:
+            cards[-1].rows.append(row)
+    if not cards:
+        raise ModelError(f"{path}: no keyword lines found. Give a CalculiX input deck (.inp).")
+    return cards
+
+
+def _rows(path: Path, content: str, root: Path, parents: tuple[Path, ...]) -> Iterator[Row]:
+    for number, text in enumerate(re.split(r"\r\n|\r|\n", content), start=1):
+        line = text.translate(_BLANKS).upper().rstrip(",")
+        if not line or line.startswith("**"):
+            continue
+        row = Row(line.split(","), path, number)
+        if row.fields[0] != "*INCLUDE":
+            yield row
+            continue
+        included = _included_path(text, row, root)
+        chain = (*parents, path.resolve())
+        if included.resolve() in chain:
+            raise row.error(f"{included.name} includes itself. Remove this *INCLUDE.")
+        if len(chain) > MAX_INCLUDE_DEPTH:
+            raise row.error(f"*INCLUDE is nested over {MAX_INCLUDE_DEPTH} deep. Flatten the deck.")
+        yield from _rows(included, _read_text(included), root, chain)
+
+
+def _included_path(text: str, row: Row, root: Path) -> Path:
+    match = re.search(r"input\s*=\s*(?:\"([^\"]+)\"|([^,]+))", text, re.IGNORECASE)
+    if not match:
+        raise row.error("*INCLUDE needs the parameter INPUT=.")
+    name = (match[1] or match[2]).strip()
+    # ccx looks beside the main deck; people also expect the including file's folder.
+    for folder in (root, row.file.parent):
+        for spelling in (name, name.replace("\\", "/"), name.replace(" ", "")):
+            if (folder / spelling).is_file():
+                return folder / spelling
+    raise row.error(f"the included file {name} is not in {root}. Correct the path.")
+
+
+def _read_text(path: Path) -> str:
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ModelError(f"{path}: {error.strerror}. Correct the deck's path.") from None
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", errors="replace")

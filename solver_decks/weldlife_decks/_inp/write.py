@@ -1,0 +1,184 @@
+"""Writing a meshed assembly as an ordinary CalculiX deck, with a step for each unit load."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Mask, components
+from .._errors import ModelError, place, suggest
+from .._regions import select, tied_nodes
+from .._spec import DIRECTIONS, LoadPoint, Part, Point, Support
+from .._welded_mesh import WeldedMesh
+from .solver_copy import wrap
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """`elastic` [E, 2] has Young's modulus and Poisson's ratio; `loads`, points and directions."""
+
+    parts: Sequence[Part]
+    elastic: Floats
+    supports: Sequence[Support]
+    load_points: Sequence[LoadPoint]
+    loads: Sequence[tuple[str, str]]
+
+
+def write_deck(mesh: WeldedMesh, setup: Setup) -> str:
+    """Nodes and elements keep their order, and count from 1."""
+    topology = mesh.topology
+    handles = _Handles(mesh)
+    held, supported = [], []
+    for support in setup.supports:
+        owner = f"support {support.name}"
+        nodes = select(mesh, setup.parts, support.region, owner)
+        supported.append(nodes)
+        if support.point is None:
+            handles.claim(nodes, owner, shared=True)
+        else:
+            nodes = np.array([handles.add(nodes, support.point, owner)])
+        held += [f"{node + 1},{dof},{dof}" for node in nodes for dof in support.dofs]
+    load_nodes = {}
+    for point in setup.load_points:
+        owner = f"load point {point.name}"
+        nodes = select(mesh, setup.parts, point.region, owner)
+        load_nodes[point.name] = handles.add(nodes, point.point, owner)
+    _check_connected(mesh, setup.parts, supported, handles.groups)
+
+    lines = ["** Written by weldlife. Units: mm, N, MPa.", "*NODE"]
+    points = np.vstack([topology.points, *handles.points]).round(9) + 0.0
+    lines += [f"{i},{x:.12g},{y:.12g},{z:.12g}" for i, (x, y, z) in enumerate(points.tolist(), 1)]
+    for kind, corners in (("S8R", 4), ("S6", 3)):
+        if len(rows := np.flatnonzero(topology.corner_count == corners)):
+            nodes = topology.connectivity[rows]
+            table = np.c_[rows, nodes[nodes >= 0].reshape(len(rows), -1)] + 1
+            lines += [f"*ELEMENT,TYPE={kind}", *(",".join(map(str, row)) for row in table.tolist())]
+    for name, members in element_sets(mesh, setup.parts).items():
+        lines += [f"*ELSET,ELSET={name}", *wrap((members + 1).tolist())]
+    lines += _sections(np.c_[mesh.thickness, setup.elastic])
+    lines += [*handles.cards, "*BOUNDARY", *held]
+    for name, direction in setup.loads:
+        if name not in load_nodes:
+            raise ModelError(f"there is no load point {name}. {suggest(name, load_nodes)}")
+        force = f"{load_nodes[name] + 1},{DIRECTIONS.index(direction) + 1},1."
+        lines += ["*STEP", "*STATIC", "*CLOAD,OP=NEW", force, "*NODE FILE,OUTPUT=3D", "U"]
+        lines += ["*EL FILE", "S", "*END STEP"]
+    return "\n".join(lines) + "\n"
+
+
+def element_sets(mesh: WeldedMesh, parts: Sequence[Part]) -> dict[str, Ints]:
+    """WELD, TAZ, TAZ1 to TAZ4, PART_<name>, and WELD_<name> and TAZ<k>_<name> per weld."""
+    sets = {"WELD": mesh.band == 0, "TAZ": mesh.band > 0}
+    sets |= {f"TAZ{band}": mesh.band == band for band in range(1, 5)}
+
+    def add(prefix: str, name: str, members: Mask) -> None:
+        key = f"{prefix}_{re.sub('[^A-Z0-9]', '_', name.upper())[:60]}"
+        while key in sets:
+            key += "_"
+        sets[key] = members
+
+    for number, part in enumerate(parts):
+        add("PART", part.name, mesh.part == number)
+    for number, junction in enumerate(mesh.sketch.junctions):
+        for band in range(5):
+            add(
+                f"TAZ{band}" if band else "WELD",
+                junction.name,
+                (mesh.weld == number) & (mesh.band == band),
+            )
+    return {name: np.flatnonzero(members) for name, members in sets.items() if members.any()}
+
+
+def _sections(properties: Floats) -> list[str]:
+    kinds, kind = np.unique(properties, axis=0, return_inverse=True)
+    lines = []
+    for number, (thickness, modulus, poisson) in enumerate(kinds.tolist()):
+        name = f"SECTION{number + 1}"
+        lines += [f"*ELSET,ELSET={name}", *wrap((np.flatnonzero(kind == number) + 1).tolist())]
+        lines += [f"*MATERIAL,NAME={name}", "*ELASTIC", f"{modulus:.12g},{poisson:.12g}"]
+        lines += [f"*SHELL SECTION,ELSET={name},MATERIAL={name}", f"{thickness:.12g}"]
+    return lines
+
+
+class _Handles:
+    """Rigid bodies as kinematic couplings: ccx 2.23 refuses *RIGID BODY on shells."""
+
+    def __init__(self, mesh: WeldedMesh) -> None:
+        self.topology = mesh.topology
+        self.points: list[Floats] = []
+        self.cards: list[str] = []
+        self.groups: list[Ints] = []
+        self.claims: list[tuple[Ints, str, bool]] = []
+
+    def claim(self, nodes: Ints, owner: str, shared: bool = False) -> None:
+        for others, other, also_shared in self.claims:
+            if not (shared and also_shared) and len(common := np.intersect1d(nodes, others)):
+                raise ModelError(
+                    f"{owner} and {other} both hold the node at "
+                    f"{place(self.topology.points[common[0]])}. Move them apart."
+                )
+        self.claims.append((nodes, owner, shared))
+
+    def add(self, nodes: Ints, point: Point | None, owner: str) -> int:
+        at = np.array(point) if point else self._centre(nodes)
+        nodes = tied_nodes(self.topology, nodes)
+        for number, (others, other_at) in enumerate(zip(self.groups, self.points, strict=True)):
+            # A load on a guided end shares the guide's handle.
+            if np.array_equal(nodes, others) and np.allclose(at, other_at, atol=1e-6):
+                return len(self.topology.points) + number
+        self.points.append(at)
+        self.claim(nodes, owner)
+        self.groups.append(nodes)
+        name, handle = f"HANDLE{len(self.points)}", len(self.topology.points) + len(self.points)
+        self.cards += [
+            f"*NSET,NSET={name}",
+            *wrap((nodes + 1).tolist()),
+            f"*SURFACE,NAME={name},TYPE=NODE",
+            name,
+            f"*COUPLING,REF NODE={handle},SURFACE={name},CONSTRAINT NAME={name}",
+            "*KINEMATIC",
+            "1,3",
+        ]
+        return handle - 1
+
+    def _centre(self, nodes: Ints) -> Floats:
+        """The centroid of the faces, or else edges, that these nodes span; not mesh-dependent."""
+        topology = self.topology
+        inside = np.isin(topology.connectivity, nodes)
+        whole = (inside | (topology.connectivity < 0)).all(axis=1)
+        if whole.any():
+            first, last = (topology.points[topology.side_nodes[whole][..., k]] for k in (0, 1))
+            weights = np.linalg.norm(np.cross(first - first[:, :1], last - first[:, :1]), axis=2)
+            return np.average(
+                (first + last + first[:, :1]) / 3,
+                axis=(0, 1),
+                weights=weights[..., None] * np.ones(3),
+            )
+        sides = inside[:, 4:] & np.isin(topology.side_nodes, nodes).all(axis=2)
+        if not sides.any():
+            return topology.points[nodes].mean(axis=0)
+        ends, middles = (
+            topology.points[topology.side_nodes[sides]],
+            topology.points[topology.connectivity[:, 4:][sides]],
+        )
+        lengths = np.linalg.norm(ends - middles[:, None], axis=2).sum(axis=1)
+        return np.average((ends.sum(axis=1) + 4 * middles) / 6, axis=0, weights=lengths)
+
+
+def _check_connected(
+    mesh: WeldedMesh, parts: Sequence[Part], supported: list[Ints], rigid: list[Ints]
+) -> None:
+    topology = mesh.topology
+    rows, slots = np.nonzero(topology.connectivity >= 0)
+    pairs = [np.c_[topology.connectivity[rows, 0], topology.connectivity[rows, slots]]]
+    pairs += [np.c_[nodes[:-1], nodes[1:]] for nodes in rigid]
+    label = components(len(topology.points), np.vstack(pairs))
+    loose = ~np.isin(label[topology.connectivity[:, 0]], label[np.concatenate(supported)])
+    if loose.any():
+        face = mesh.face[loose][0]
+        raise ModelError(
+            f"face {mesh.sketch.face_names[face][0]} of part {parts[mesh.part[loose][0]].name}, at "
+            f"{place(mesh.sketch.face_spots[face])}, is loose: it is not joined to a supported "
+            "part. Move it to within half a thickness of its neighbour, support it, or remove it."
+        )

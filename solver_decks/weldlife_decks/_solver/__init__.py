@@ -1,0 +1,1 @@
+"""Running ccx, and deciding whether to believe it."""

@@ -1,0 +1,115 @@
+"""Finding and running the ccx program."""
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TextIO
+
+from .._errors import SolveError
+
+JOB = "model"
+HOW_TO_INSTALL = (
+    "Install it (Debian, Ubuntu: apt-get install calculix-ccx; conda: conda install -c "
+    "conda-forge calculix; FreeCAD ships one too), or set WELDLIFE_CCX to its path."
+)
+_STAGES = {
+    "Determining the structure": "assembling",
+    "Decascading": "assembling",
+    "Factoring": "factorising",
+}
+# After these, ccx goes on and solves another model than the one that was written.
+_FATAL_WARNINGS = re.compile(r"not recognized|cannot be interpreted|no tied MPC|NaN", re.IGNORECASE)
+_HARMLESS_WARNINGS = re.compile(r"RIGID\s+MPC|mean rotation MPC|usermpc")
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class Log:
+    version: str
+    warnings: list[str]
+
+
+def find_ccx() -> str:
+    if name := os.environ.get("WELDLIFE_CCX"):
+        if path := shutil.which(name):
+            return str(Path(path).absolute())
+        raise SolveError(f"WELDLIFE_CCX is {name}, which is no program. Set it to the path of ccx.")
+    for name in ("ccx", *(f"ccx_2.{minor}" for minor in range(30, 19, -1))):
+        if path := shutil.which(name):
+            return str(Path(path).absolute())
+    raise SolveError(f"CalculiX (ccx) was not found. {HOW_TO_INSTALL}")
+
+
+def run_ccx(folder: Path, text: str, progress: Progress) -> Log:
+    """Solve `text` in `folder`, and raise unless ccx says that all went well."""
+    program = find_ccx()
+    (folder / f"{JOB}.inp").write_text(text, encoding="utf-8")
+    # One thread repeats bit for bit, and a second gains little with SPOOLES.
+    environment = {"OMP_NUM_THREADS": "1", **os.environ}
+    # Into a pipe, ccx would print its progress only when it ends.
+    reading, writing = os.openpty() if hasattr(os, "openpty") else os.pipe()
+    with open(reading, errors="replace") as output:
+        try:
+            process = subprocess.Popen(
+                [program, "-i", JOB],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=writing,
+                stderr=writing,
+            )
+        except OSError as error:
+            message = f"{program} does not start: {error.strerror}. {HOW_TO_INSTALL}"
+            raise SolveError(message) from None
+        finally:
+            os.close(writing)
+        with process:
+            try:
+                text = _follow(output, progress)
+            except BaseException:
+                process.kill()
+                raise
+    return _judge(text, process.returncode)
+
+
+def _follow(output: TextIO, progress: Progress) -> str:
+    lines, step = [], ""
+    with suppress(OSError):  # how a terminal ends
+        for line in output:
+            lines.append(line)
+            if match := re.match(r"\s*STEP\s+(\d+)", line):
+                step = f" step {match[1]}"
+            for phrase, stage in _STAGES.items():
+                if phrase in line:
+                    progress(f"ccx{step}: {stage}")
+    return "".join(lines)
+
+
+def _judge(output: str, status: int) -> Log:
+    found = re.findall(r"\*(?:ERROR|WARNING).*?(?=\n\s*\n|\*ERROR|\*WARNING|\Z)", output, re.DOTALL)
+    messages = list(dict.fromkeys(" ".join(text.split())[:300] for text in found))
+    for message in messages:
+        if message.startswith("*ERROR") or _FATAL_WARNINGS.search(message):
+            raise SolveError(f"ccx reports: {message} Correct the deck.")
+    if status < 0:
+        raise SolveError(
+            f"ccx was stopped by signal {-status}. It crashed, was killed or ran out of memory; "
+            "check the couplings, or use a coarser mesh.",
+            killed=status != -signal.SIGSEGV,
+        )
+    if status or "Job finished" not in output:
+        ending = " ".join(output.split()[-30:]) or "nothing"
+        raise SolveError(
+            f"ccx did not finish (exit status {status}). It last printed: {ending}. "
+            "Check the supports, the free memory and the disk."
+        )
+    version = re.search(r"CalculiX Version ([\w.]+)", output)
+    warnings = [f"ccx reports: {text}" for text in messages if not _HARMLESS_WARNINGS.search(text)]
+    return Log(version[1] if version else "unknown", warnings[:5])

@@ -1,0 +1,92 @@
+"""Reading what ccx wrote: expanded geometry and displacements (.frd), stresses (.dat)."""
+
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._errors import SolveError
+from .._inp.solver_copy import SolverCopy
+from .._mesh import ShellMesh
+from .._stress.elements import solid
+from .._stress.fields import Block
+from .ccx import JOB
+
+_REMEDY = "Check that the model is supported and that the disk is not full."
+
+
+@dataclass(frozen=True, eq=False)
+class RawResults:
+    blocks: list[Block]
+    largest_displacement: Floats  # [step], mm
+
+
+def read_results(folder: Path, mesh: ShellMesh, copy: SolverCopy) -> RawResults:
+    """The results of the wanted steps."""
+    import pyvista_frd
+
+    case_count = copy.weights.shape[1]
+    try:
+        frd = pyvista_frd.NativeFile(folder / f"{JOB}.frd")
+        text = (folder / f"{JOB}.dat").read_bytes()
+    except (OSError, pyvista_frd.FRDError) as error:
+        raise SolveError(f"ccx left no readable results ({error}). {_REMEDY}") from None
+    try:
+        tables = re.split(rb"stresses \(elem, integ\.pnt\.[^\n]*\n", text)[1:]
+        if len(tables) != case_count or frd.n_steps != case_count:
+            raise SolveError(
+                f"ccx wrote {len(tables)} sets of stresses and {frd.n_steps} of displacements "
+                f"for {case_count} load cases. {_REMEDY}"
+            )
+        moved = np.array([frd.array(case, 0) for case in range(case_count)])
+        points, cell_ids = np.array(frd.points), np.array(frd.cell_ids)
+        offsets, connectivity = np.array(frd.cell_offsets), np.array(frd.cell_connectivity)
+    finally:
+        frd.close()
+
+    stress_ids, stress = _stresses(tables, copy.weights)
+    blocks = []
+    for kind in map(str, np.unique(mesh.element_types)):
+        rows = np.flatnonzero(mesh.element_types == kind)
+        point_count, node_count, _ = solid(kind).gradients.shape
+        cells = _find(cell_ids, copy.shell_ids[rows], 1)
+        nodes = connectivity[offsets[cells] + np.arange(node_count)]
+        lines = _find(stress_ids, copy.shell_ids[rows], point_count)
+        blocks.append(Block(kind, rows, points[nodes], stress[:, lines]))
+    return RawResults(blocks, np.abs(np.tensordot(copy.weights, moved, 1)).max(axis=(1, 2)))
+
+
+def _find(ids: Ints, wanted: Ints, count: int) -> Ints:
+    """[wanted, count]: where each id stands; each must stand `count` times."""
+    order = np.argsort(ids, kind="stable")
+    first, last = (np.searchsorted(ids[order], wanted, side) for side in ("left", "right"))
+    if np.any(last - first != count):
+        element = wanted[np.argmax(last - first != count)]
+        raise SolveError(f"ccx wrote incomplete results for element {element}. {_REMEDY}")
+    return order[first[:, None] + np.arange(count)]
+
+
+def _stresses(tables: list[bytes], weights: Floats) -> tuple[Ints, Floats]:
+    cases = [_table(table) for table in tables]
+    if len({case.shape for case in cases}) > 1 or not all(np.isfinite(c).all() for c in cases):
+        raise SolveError(f"ccx wrote stresses that are incomplete or not finite. {_REMEDY}")
+    # The .dat order is xx yy zz xy xz yz.
+    stress = np.array([case[:, [2, 3, 4, 5, 7, 6]] for case in cases])
+    return cases[0][:, 0].astype(np.int64), np.tensordot(weights, stress, 1)
+
+
+def _table(text: bytes) -> Floats:
+    body = re.split(rb"\r?\n\s*\r?\n", text.lstrip(b"\r\n"), maxsplit=1)[0]
+    try:
+        return np.loadtxt(io.BytesIO(body), usecols=range(8), ndmin=2)
+    except ValueError:
+        pass
+    try:
+        # Fortran drops the E before a three-digit exponent.
+        mended = re.sub(rb"(?<=\d)(?=[+-]\d{3}\b)", b"E", body)
+        return np.loadtxt(io.BytesIO(mended), usecols=range(8), ndmin=2)
+    except ValueError as error:
+        raise SolveError(f"ccx wrote a stress that is no number ({error}). {_REMEDY}") from None

@@ -1,0 +1,1 @@
+"""From integration-point stresses to weld and surface stresses."""

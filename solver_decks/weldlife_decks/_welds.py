@@ -1,0 +1,102 @@
+"""Which lines of a model are assessed: the user's own sets, and the welds that were found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ._arrays import Ints, distance_to_segments
+from ._errors import ModelError, place, some, suggest
+from ._inp.cards import normal_name
+from ._inp.deck import Deck
+from ._spec import FOLD, Junction
+from ._stress.structural import Toe, toe_from_sets
+from ._welded_mesh import LOCATIONS
+
+
+@dataclass(frozen=True)
+class NamedToe:
+    """A toe given by a deck's node set and element set."""
+
+    name: str
+    toe: str
+    plate: str
+    face: str = "auto"
+
+
+def named_toe(deck: Deck, given: NamedToe) -> Toe:
+    mesh = deck.mesh
+    try:
+        nodes = _members(mesh.node_sets, given.toe, "node")
+        plate = _members(mesh.element_sets, given.plate, "element")
+        return toe_from_sets(mesh, given.name, nodes, plate, given.face, deck.attached_nodes())
+    except ModelError as error:
+        raise ModelError(f"{deck.path}: weld {given.name}: {error}") from None
+
+
+def _members(sets: dict[str, Ints], name: str, kind: str) -> Ints:
+    key = normal_name(name)
+    if key not in sets:
+        raise ModelError(f"there is no {kind} set {name}. {suggest(key, sets)}")
+    if not len(sets[key]):
+        raise ModelError(f"the {kind} set {name} holds nothing of a shell. Add its members.")
+    return sets[key]
+
+
+def found_toes(junctions: Sequence[Junction], table: Ints) -> list[Toe]:
+    """From a table laid out as `WeldedMesh.toes`."""
+    toes = []
+    for number, junction in sorted(enumerate(junctions), key=lambda pair: _order(pair[1])):
+        if junction.left_out:
+            continue
+        own = table[table[:, 3] == number]
+        if not len(own):
+            raise ModelError(
+                f"weld {junction.name} at {place(junction.middle)} has no toe on a sheet. Drop it, "
+                "or give its `toe` and `plate`."
+            )
+        toes += [
+            Toe(junction.name, LOCATIONS[location], own[own[:, 4] == location, :3])
+            for location in np.unique(own[:, 4])
+        ]
+    return toes
+
+
+def _order(junction: Junction) -> tuple[bool, int]:
+    return junction.label.startswith("J"), int(junction.label[1:])
+
+
+def in_order(junctions: Sequence[Junction]) -> list[Junction]:
+    return sorted(junctions, key=_order)
+
+
+def touched_junctions(
+    deck: Deck, table: Ints, toes: Sequence[Toe], junctions: Sequence[Junction]
+) -> set[int]:
+    """The found junctions that one of these toes lies on or beside."""
+    mesh, touched = deck.mesh, set()
+    for toe in toes:
+        nodes = mesh.side_nodes[toe.sides[:, 0], toe.sides[:, 1]]
+        on_line = np.isin(mesh.side_nodes[table[:, 0], table[:, 1]], nodes).all(axis=1)
+        touched.update(table[on_line, 3].tolist())
+        middle, reach = mesh.points[nodes[len(nodes) // 2, 0]], 4 * mesh.thickness[toe.sides[0, 0]]
+        touched.update(
+            i
+            for i, j in enumerate(junctions)
+            if distance_to_segments(middle, j.segments).min() < reach
+        )
+    return touched
+
+
+def left_out_warnings(junctions: Sequence[Junction], folds: bool) -> list[str]:
+    """One warning per reason. `folds` says whether a fold might be a weld."""
+    by_reason: dict[str, list[str]] = {}
+    for junction in in_order(junctions):
+        if junction.left_out and (folds or junction.left_out != FOLD):
+            where = f"{junction.name} at {place(junction.middle)}"
+            by_reason.setdefault(junction.left_out, []).append(where)
+    remedy = " If one is a weld, name it in a [[weld]] table."
+    return [
+        f"not assessed, as {reason}: {some(places)}." + remedy * (reason == FOLD)
+        for reason, places in by_reason.items()
+    ]
