@@ -1,0 +1,116 @@
+"""Unit stresses: all that the fatigue half knows of a model.
+
+Stresses are in MPa per unit of each load channel. P counts points, C channels, E elements.
+"""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ._arrays import Floats, Ints, Mask, Texts
+from ._errors import InputError, suggest
+
+Kind = TypeVar("Kind", bound="Points")
+
+
+@dataclass(frozen=True)
+class Steel:
+    """Strengths in MPa. `taz_strength` is the tensile strength of the thermally affected zone."""
+
+    name: str
+    youngs_modulus: float = 210000.0
+    poisson_ratio: float = 0.3
+    yield_strength: float | None = None
+    tensile_strength: float | None = None
+    taz_strength: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """A row of `connectivity` has corners in slots 0-3 and midside nodes in 4-7; -1 if unused."""
+
+    points: Floats
+    connectivity: Ints
+    node_ids: Ints
+    element_ids: Ints
+    element_sets: dict[str, Ints]  # names in upper case
+    steels: tuple[Steel, ...]
+    steel: Ints  # [E] into `steels`
+
+    def element_set(self, name: str) -> Ints:
+        key = name.replace(" ", "").upper()
+        if not len(self.element_sets.get(key, ())):
+            known = [name for name, members in self.element_sets.items() if len(members)]
+            raise InputError(f"the model has no set of shells named {name}. {suggest(key, known)}")
+        return self.element_sets[key]
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Places at which stress is known, each on one face of one element."""
+
+    node: Ints
+    element: Ints
+    face: Ints  # +1 on the side of the element's normal, else -1
+    position: Floats  # [P, 3] of the node
+    axes: Floats  # [P, 3, 3] rows: the stresses' x and y, and the direction out of the face
+    thickness: Floats
+
+    def __len__(self) -> int:
+        return len(self.node)
+
+    def take(self: Kind, chosen: Ints | Mask) -> Kind:
+        columns: dict[str, Any] = {f.name: getattr(self, f.name)[chosen] for f in fields(self)}
+        return replace(self, **columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Stations(Points):
+    """Structural stress along welds. x points into the plate and y along the weld."""
+
+    weld: Texts
+    location: Texts  # toe, root or throat
+    distance: Floats  # along the line
+    averaged_length: Floats  # over which a weld end's stress is averaged; else zero
+    membrane: Floats  # [P, C]
+    bending: Floats  # [P, C] positive for tension on the assessed face
+    shear: Floats  # [P, C] along the weld, mean through the thickness
+    shear_bending: Floats  # [P, C] what twisting adds to it on the assessed face
+    index: Ints  # the row among all of the model's stations
+
+    @property
+    def structural(self) -> Floats:
+        return self.membrane + self.bending
+
+
+@dataclass(frozen=True, eq=False)
+class SurfacePoints(Points):
+    """Each element's own corners, on both faces."""
+
+    tensor: Floats  # [P, C, 3] xx yy xy in `axes`
+
+
+@dataclass(frozen=True, eq=False)
+class UnitStresses:
+    channels: tuple[str, ...]
+    mesh: Mesh
+    stations: Stations
+    segments: Ints  # [S, 4] two neighbouring stations, their edge's midside node or -1, its element
+    surface: SurfacePoints
+
+    def weld_stations(self, locations: tuple[str, ...]) -> Stations:
+        stations = self.stations.take(np.isin(self.stations.location, locations))
+        if not len(stations):
+            raise InputError(
+                f"the model has no weld {' or '.join(locations)} to assess. Name one in a [[weld]] "
+                "table; `weldlife welds` lists the junctions."
+            )
+        return stations
+
+    def segments_of(self, stations: Stations) -> Ints:
+        """The segments between these stations, by their rows."""
+        row = np.full(len(self.stations), -1)
+        row[stations.index] = np.arange(len(stations))
+        segments = np.c_[row[self.segments[:, :2]], self.segments[:, 2:]]
+        return segments[(segments[:, :2] >= 0).all(axis=1)]
