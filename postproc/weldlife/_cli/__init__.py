@@ -1,0 +1,43 @@
+"""The command line. A command is a module and a line here, and imports its work when it runs."""
+
+from typing import Annotated
+
+import typer
+
+from .._version import __version__
+from . import doctor, example, rainflow, run, welds
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command("run")(run.run)
+app.command("example")(example.example)
+app.command("welds")(welds.welds)
+app.command("show")(welds.show)
+app.command("rainflow")(rainflow.rainflow)
+app.command("doctor")(doctor.doctor)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"weldlife {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Weld fatigue life from CalculiX shell models. Units: mm, N, MPa.
+
+    Exit status: 0 done, 2 bad input, 3 the solver failed or cannot be trusted.
+    """
+
+
+def main() -> None:
+    app(prog_name="weldlife")

@@ -1,0 +1,31 @@
+"""weldlife run"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .common import Json, print_json, progress_line, reported
+
+
+def run(
+    job: Annotated[Path, typer.Argument(help="The job file.")],
+    out: Annotated[
+        Path | None, typer.Option(help="Folder for the results. Default: results, beside the job.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Run a job: solve the unit loads, superpose the events and give lives."""
+    folder = out or job.parent / "results"
+    with reported(as_json), progress_line() as progress:
+        from .._pipeline import run as run_job
+
+        results = run_job(job, folder, progress=progress)
+    if as_json:
+        print_json(results)
+        return
+    from .._output.terminal import print_summary
+
+    print_summary(results)
+    solve = "from the cache" if results["solver"]["from_cache"] else "solved"
+    print(f"{results['model']['elements']} elements, {solve}. Results are in {folder}")

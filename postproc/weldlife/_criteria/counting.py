@@ -1,0 +1,144 @@
+"""The route that the S-N criteria share: count each event, sum the damage, check the result."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Floats
+from .._curves.mean_stress import MeanStressRule
+from .._curves.sn import SNCurve, life_factor
+from .._errors import InputError
+from .._event import Event
+from .._miner import miner_sums
+from .._unit_stress import Mesh, Points
+from .criterion import Assessment, Criterion, survival_key
+
+STRUCTURAL_STRESS = "structural stress normal to the weld, membrane plus bending, from nodal forces"
+_LOW_CYCLE = 1e4
+# MPa: a quarter of steel's modulus, which no load that is meant can cause.
+_ABSURD_STRESS = 5e4
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """`curves` has, for each event, the segments [S, 3] or [P, S, 3] at the survival of `scatter`.
+
+    `yield_strength` overrides that of the points' steels.
+    """
+
+    points: Points
+    forms: Floats
+    curves: Sequence[Floats]
+    scatter: SNCurve
+    rule: MeanStressRule
+    method: dict[str, Any]
+    yield_strength: Floats | None = None
+    columns: dict[str, Floats] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def count_damage(
+    settings: Criterion, recipe: Recipe, mesh: Mesh, events: Sequence[Event]
+) -> Assessment:
+    factors = {survival_key(s): life_factor(recipe.scatter, s) for s in settings.survival}
+    sums = [
+        miner_sums(recipe.forms, event, curves, recipe.rule, settings.residue)
+        for event, curves in zip(events, recipe.curves, strict=True)
+    ]
+    # An event that never happens does no damage, not even a static failure.
+    passes = [
+        s.damage * e.repeats if e.repeats else np.zeros_like(s.damage)
+        for s, e in zip(sums, events, strict=True)
+    ]
+    damage = np.stack(passes, axis=1)
+    least, greatest = np.array([s.least for s in sums]), np.array([s.greatest for s in sums])
+    columns = {"stress_min": least.min(axis=0), "stress_max": greatest.max(axis=0)}
+    scatter = (
+        f"Weibull, shape {recipe.scatter.weibull_shape:g}"
+        if recipe.scatter.weibull_shape
+        else f"log-normal, deviation of log10 N {recipe.scatter.log_sd:g}"
+        if recipe.scatter.log_sd
+        else "none stated"
+    )
+    method = {
+        "mean_stress": recipe.rule.description,
+        "residue": settings.residue,
+        "scatter": scatter,
+    }
+    warnings = [*recipe.warnings, *_warnings(recipe, mesh, damage.sum(axis=1), least, greatest)]
+    return Assessment(
+        settings.name,
+        settings.criterion,
+        recipe.points,
+        recipe.forms,
+        damage,
+        factors,
+        settings.critical_damage,
+        recipe.method | method,
+        columns | recipe.columns,
+        warnings,
+        recipe.curves,
+    )
+
+
+def _largest_cycle_damage(recipe: Recipe, least: Floats, greatest: Floats) -> Floats:
+    """[P] for one cycle between these stresses, on the first event's curves."""
+    forms = np.stack([least, greatest], axis=1)[:, None]
+    cycle = Event("", np.eye(2), counts=np.ones(1))
+    return miner_sums(forms, cycle, recipe.curves[0], recipe.rule, "repeat").damage
+
+
+def _warnings(
+    recipe: Recipe, mesh: Mesh, damage: Floats, least: Floats, greatest: Floats
+) -> list[str]:
+    """`least` and `greatest` are [events, P]."""
+
+    def at(point: int) -> str:
+        return f"node {mesh.node_ids[recipe.points.node[point]]}"
+
+    warnings = []
+    if np.isinf(damage).any():
+        warnings.append(
+            f"static failure: the mean stress of a cycle reaches the strength at "
+            f"{np.isinf(damage).sum()} points, such as {at(int(damage.argmax()))}. Their life is 0."
+        )
+    limit = recipe.yield_strength
+    if limit is None:
+        by_steel = np.array([steel.yield_strength or np.inf for steel in mesh.steels])
+        limit = by_steel[mesh.steel[recipe.points.element]]
+    peak = np.maximum(-least, greatest).max(axis=0)
+    if not peak.max() < _ABSURD_STRESS:
+        raise InputError(
+            f"the stress reaches {peak.max():.3g} MPa at {at(int(peak.argmax()))}. Check the units "
+            "of the loads, the `scale` and each channel's `step_load`: weldlife uses mm, N and MPa."
+        )
+    if (peak / limit)[point := int((peak / limit).argmax())] > 1:
+        warnings.append(
+            f"the stress reaches {peak[point]:.0f} MPa at {at(point)}, above the yield strength of "
+            f"{limit[point]:g} MPa. The method is elastic and is not valid there."
+        )
+    within = np.max(
+        [_largest_cycle_damage(recipe, *pair) for pair in zip(least, greatest, strict=True)], axis=0
+    )
+    median = (
+        life_factor(recipe.scatter, 50)
+        if recipe.scatter.log_sd or recipe.scatter.weibull_shape
+        else 1
+    )
+    if median / _LOW_CYCLE < within[point := int(within.argmax())] < np.inf:
+        warnings.append(
+            f"the largest cycle at {at(point)} alone lasts {median / within[point]:.3g} cycles. "
+            "Below 1e4 cycles the curve is outside its range of validity."
+        )
+    if len(least) > 1 and np.isfinite(damage).all():
+        extra = _largest_cycle_damage(recipe, least.min(axis=0), greatest.max(axis=0)) - within
+        if (damage + extra).max() > 1.1 * damage.max():
+            worst = at(int((damage + extra).argmax()))
+            warnings.append(
+                "events are counted one by one, and the cycle from one event's lowest stress to "
+                f"another's highest would add over 10% to the damage at {worst}. "
+                "Add it as an event with `between`."
+            )
+    return warnings

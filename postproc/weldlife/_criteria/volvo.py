@@ -1,0 +1,93 @@
+"""`volvo`: structural stress between a stiff and a flexible curve, by the share of bending.
+
+The method is as described in "Fatigue Failure Analysis of Trailing Arm Using Numerical Methods",
+equations 11 and 12. That paper prints no curves.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from .._arrays import Floats
+from .._curves.mean_stress import FKM_SLOPES, NO_RULE, fkm
+from .._curves.sn import SNCurve
+from .._event import Event
+from .._miner import bending_ratios
+from .._settings import NonNegative, Number, Positive
+from .._unit_stress import UnitStresses
+from .counting import STRUCTURAL_STRESS, Recipe, count_damage
+from .criterion import Assessment, Criterion, Locations
+from .sn import FkmSlopes, describe_thickness, thickness_factor
+
+_GENERIC = (
+    "generic seam-weld curves for steel, at 50% survival and R = -1. The flexible one is the "
+    "default of MSC Nastran Embedded Fatigue; the stiff intercept and the interpolation are "
+    "unconfirmed"
+)
+_CURVE_KEYS = ("stiff_intercept", "stiff_slope", "flexible_intercept", "flexible_slope")
+
+
+class Volvo(Criterion):
+    """A curve is range = intercept N^(-1 / slope), in MPa; past a knee the slope is `slope2`."""
+
+    locations: Locations = ("toe", "root", "throat")
+    stiff_intercept: Positive = 18000.0
+    stiff_slope: Positive = 3.0
+    flexible_intercept: Positive = 36000.0
+    flexible_slope: Positive = 3.0
+    knee_cycles: Annotated[Number, Field(gt=1)] = 1e7
+    slope2: Positive | None = None
+    log_sd: Positive = 0.4
+    bending_threshold: Annotated[Number, Field(ge=0, lt=1)] = 0.5
+    reference_thickness: Positive = 1.0
+    thickness_exponent: NonNegative = 1 / 6
+    mean_stress: Literal["fkm", "none"] = "fkm"
+    fkm_slopes: FkmSlopes = FKM_SLOPES
+
+    def assess(self, stresses: UnitStresses, events: Sequence[Event]) -> Assessment:
+        stations = stresses.weld_stations(self.locations)
+        ratios = [bending_ratios(stations.membrane, stations.bending, event) for event in events]
+        factor = thickness_factor(
+            stations.thickness, self.reference_thickness, self.thickness_exponent
+        )
+        replaced = {"stiff_intercept", "flexible_intercept"} <= self.model_fields_set
+        keys = (*_CURVE_KEYS, *("knee_cycles", "slope2") * bool(self.slope2), "bending_threshold")
+        method = {
+            "stress": STRUCTURAL_STRESS,
+            "locations": list(self.locations),
+            "curve": {key: getattr(self, key) for key in keys}
+            | {"source": "given in the job" if replaced else _GENERIC},
+            "thickness": describe_thickness(self.reference_thickness, self.thickness_exponent),
+        }
+        recipe = Recipe(
+            stations,
+            stations.structural[:, None],
+            [self._curves(ratio, factor) for ratio in ratios],
+            SNCurve(1.0, log_sd=self.log_sd),
+            fkm(self.fkm_slopes) if self.mean_stress == "fkm" else NO_RULE,
+            method,
+        )
+        result = count_damage(self, recipe, stresses.mesh, events)
+        governing = np.array(ratios)[result.event_damage.argmax(axis=1), np.arange(len(stations))]
+        return replace(result, columns=result.columns | {"bending_ratio": governing})
+
+    def _curves(self, ratio: Floats, factor: Floats) -> Floats:
+        """[P, 2, 3]. Past the threshold ratio, the ranges at one cycle and at the knee move
+        linearly from the stiff curve's to the flexible curve's, which they reach at r = 1.
+        """
+        share = np.clip((ratio - self.bending_threshold) / (1 - self.bending_threshold), 0, 1)
+        stiff, flexible = (
+            intercept * np.array([1, self.knee_cycles ** (-1 / slope)])
+            for intercept, slope in (
+                (self.stiff_intercept, self.stiff_slope),
+                (self.flexible_intercept, self.flexible_slope),
+            )
+        )
+        intercept, knee = (stiff + np.outer(share, flexible - stiff)).T * factor
+        slope = (np.log(self.knee_cycles) / np.log(intercept / knee)).round(12)
+        slope2 = np.full_like(slope, self.slope2) if self.slope2 else slope
+        below = [np.zeros_like(knee), knee * self.knee_cycles ** (1 / slope2), slope2]
+        return np.array([[knee, intercept, slope], below]).transpose(2, 0, 1)

@@ -1,0 +1,117 @@
+"""Checks of the installation. Each tries the real thing."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from weldlife_decks._cache import cache_folder
+from weldlife_decks._errors import SolveError
+from weldlife_decks._solver.ccx import HOW_TO_INSTALL, find_ccx, run_ccx
+
+from ._output.picture import drawing
+from ._output.scene import LabelScene
+
+_ONE_ELEMENT = """*NODE,NSET=ALL
+1,0,0,0
+2,1,0,0
+3,1,1,0
+4,0,1,0
+*ELEMENT,TYPE=S4,ELSET=ALL
+1,1,2,3,4
+*MATERIAL,NAME=STEEL
+*ELASTIC
+210000,0.3
+*SHELL SECTION,ELSET=ALL,MATERIAL=STEEL
+0.1
+*BOUNDARY
+1,1,3
+2,1,3
+3,1,3
+*STEP
+*STATIC
+*CLOAD
+4,1,1.
+*END STEP
+"""
+_GMSH_LIBRARIES = (
+    "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxext6 libxft2 libfontconfig1 "
+    "libxinerama1 libx11-6 libgomp1"
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    ok: bool
+    required: bool
+    detail: str
+    remedy: str = ""
+
+
+def checks() -> list[Check]:
+    return [
+        _ccx(),
+        _gmsh(),
+        _rendering(),
+        _cache(),
+        _host("FreeCAD", ("freecad", "FreeCAD", "freecadcmd"), "freecad"),
+        _host("ParaView", ("paraview", "pvpython"), "paraview python3-paraview"),
+    ]
+
+
+def _ccx() -> Check:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            log = run_ccx(Path(folder), _ONE_ELEMENT, lambda _: None)
+    except SolveError as error:
+        return Check("ccx", False, True, str(error).replace(HOW_TO_INSTALL, ""), HOW_TO_INSTALL)
+    return Check("ccx", True, True, f"{log.version}, {find_ccx()}")
+
+
+def _gmsh() -> Check:
+    code = "import gmsh; gmsh.initialize(); print(gmsh.__version__)"
+    child = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=False
+    )
+    if child.returncode:
+        remedy = f"pip install gmsh; on Debian and Ubuntu also: apt-get install {_GMSH_LIBRARIES}"
+        return Check("gmsh", False, True, child.stderr.strip().rpartition("\n")[2], remedy)
+    return Check("gmsh", True, True, child.stdout.strip())
+
+
+def _rendering() -> Check:
+    labels = [("F1", np.zeros(3))]
+    scene = LabelScene(
+        np.eye(3), np.array([[0, 1, 2]]), np.zeros(1, int), np.zeros((0, 2), int), labels, []
+    )
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        drawing(Path(folder) / "test.png", scene) as attempt,
+    ):
+        pass
+    if attempt.failure:
+        remedy = "On Debian and Ubuntu: apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri"
+        return Check("rendering", False, False, "no off-screen OpenGL, so no life.png", remedy)
+    return Check("rendering", True, False, "off-screen OpenGL works")
+
+
+def _cache() -> Check:
+    folder = cache_folder().absolute()
+    existing = next(path for path in (folder, *folder.parents) if path.exists())
+    ok = existing.is_dir() and os.access(existing, os.W_OK)
+    remedy = "Every run solves again. Set WELDLIFE_CACHE to a folder that you can write to."
+    return Check("cache", ok, False, str(folder), "" if ok else remedy)
+
+
+def _host(name: str, programs: tuple[str, ...], packages: str) -> Check:
+    if path := next(filter(None, map(shutil.which, programs)), None):
+        return Check(name, True, False, path)
+    return Check(
+        name, False, False, "not on PATH", f"On Debian and Ubuntu: apt-get install {packages}"
+    )

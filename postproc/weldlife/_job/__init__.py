@@ -1,0 +1,1 @@
+"""The job file, and the edge at which its model and loads are fetched."""

@@ -1,0 +1,143 @@
+"""Reading a job file."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from .._criteria import CRITERIA
+from .._criteria.criterion import Criterion, Residue, Survivals
+from .._errors import InputError, suggest
+from .._settings import Positive, Table
+from .._text import read_text
+from .model_schema import BuiltinModel, DeckModel, GeometryModel
+from .schema import Channel, Counted, EventTable, GaugeTable, SteelTable, WeldTable
+from .validation import Model, validated
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
+
+JOB_FORMAT = 1
+_Tables = tuple[dict[str, Any], ...]
+
+
+class _Outline(Table):
+    format: Counted = JOB_FORMAT
+    # Defaults for every assessment:
+    survival: Survivals | None = None
+    residue: Residue | None = None
+    critical_damage: Positive | None = None
+
+    model: dict[str, Any] = Field(default_factory=dict)
+    steel: _Tables = ()
+    channel: _Tables = ()
+    event: _Tables = ()
+    weld: _Tables = ()
+    gauge: _Tables = ()
+    assessment: _Tables = ()
+
+
+_SHARED = {"survival", "residue", "critical_damage"}
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """`data` is the file's content as it was written."""
+
+    path: Path
+    data: dict[str, Any]
+    model: DeckModel | BuiltinModel | GeometryModel
+    steels: list[SteelTable]
+    channels: list[Channel]
+    events: list[EventTable]
+    welds: list[WeldTable]
+    gauges: list[GaugeTable]
+    assessments: list[Criterion]
+
+    def file(self, name: str) -> Path:
+        """Paths are relative to the job file, and may be written as on Windows."""
+        path = self.path.parent / name
+        return path if path.exists() else self.path.parent / name.replace("\\", "/")
+
+    @contextmanager
+    def table(self, kind: str, name: str) -> Iterator[None]:
+        """Name this table in any complaint about the input."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.path}, {kind} {name}: {error}") from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(read_text(path))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{path} is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
+            "point, and a path with backslashes 'single quotes'."
+        ) from None
+
+
+def read_job(path: Path) -> Job:
+    return parse_job(read_toml(path), path)
+
+
+def parse_job(data: dict[str, Any], path: Path) -> Job:
+    if isinstance(data.get("format"), int) and data["format"] > JOB_FORMAT:
+        raise InputError(f"{path} has format {data['format']}, which is newer. Upgrade weldlife.")
+    outline = validated(_Outline, data, str(path))
+    shared = outline.model_dump(include=_SHARED, exclude_none=True)
+
+    def each(key: str, kind: type[Model]) -> list[Model]:
+        return [
+            validated(kind, table, where)
+            for table, where in _located(path, key, getattr(outline, key))
+        ]
+
+    assessments = []
+    for table, where in _located(path, "assessment", outline.assessment):
+        if (name := table.get("criterion")) not in list(CRITERIA):
+            problem = f"unknown criterion `{name}`" if name else "the key `criterion` is missing"
+            raise InputError(f"{where}: {problem}. {suggest(str(name or ''), CRITERIA)}")
+        assessments.append(validated(CRITERIA[str(name)], shared | table, where))
+    return Job(
+        path,
+        data,
+        _model(path, outline),
+        each("steel", SteelTable),
+        each("channel", Channel),
+        each("event", EventTable),
+        each("weld", WeldTable),
+        each("gauge", GaugeTable),
+        assessments,
+    )
+
+
+def _located(
+    path: Path, key: str, tables: Sequence[dict[str, Any]]
+) -> Iterator[tuple[dict[str, Any], str]]:
+    names = [table.get("name") for table in tables]
+    for number, (table, name) in enumerate(zip(tables, names, strict=True), start=1):
+        if name is not None and names.count(name) > 1:
+            raise InputError(f"{path}: two [[{key}]] tables are named {name}. Rename one.")
+        yield table, f"{path}, {key} {name or number}"
+
+
+def _model(path: Path, outline: _Outline) -> DeckModel | BuiltinModel | GeometryModel:
+    where, table = f"{path}, [model]", outline.model
+    kinds = [key for key in ("deck", "builtin", "geometry") if key in table]
+    own_decks = outline.channel and all("deck" in channel for channel in outline.channel)
+    if len(kinds) > 1 or not (kinds or own_decks):
+        found = f" It has {', '.join(f'`{key}`' for key in table)}." if table else ""
+        raise InputError(f"{where} needs one of `deck`, `builtin` and `geometry`.{found}")
+    if kinds == ["builtin"]:
+        return validated(BuiltinModel, table, where)
+    if kinds == ["geometry"]:
+        return validated(GeometryModel, table, where)
+    return validated(DeckModel, table, where)

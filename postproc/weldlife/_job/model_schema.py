@@ -1,0 +1,71 @@
+"""The three kinds of [model] table."""
+
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, ConfigDict, Field
+
+from .._settings import Name, Number, Point, Positive, Table
+from .schema import WeldShape
+
+AXES = ("x", "y", "z", "rx", "ry", "rz")
+_Names = Annotated[tuple[Name, ...], BeforeValidator(lambda v: [v] if isinstance(v, str) else v)]
+_Points = Annotated[
+    tuple[Point, ...],
+    BeforeValidator(
+        lambda v: [v] if isinstance(v, list) and v and not isinstance(v[0], list) else v
+    ),
+]
+
+
+class PartTable(Table):
+    name: Name
+    faces: tuple[Name | Point, ...] = ()
+    thickness: Positive | None = None
+    steel: Name | None = None
+    one_sheet: bool = False
+
+
+class Place(Table):
+    """The nodes that meet every condition given."""
+
+    name: Name
+    on: _Names = ()
+    box: tuple[Point, Point] | None = None
+    plane: (
+        Annotated[dict[Literal["x", "y", "z"], Number], Field(min_length=1, max_length=1)] | None
+    ) = None
+    edge: _Points = ()
+    rim: _Points = ()
+    point: Point | None = None
+
+
+class SupportTable(Place):
+    fixed: (
+        Annotated[tuple[Literal["x", "y", "z", "rx", "ry", "rz"], ...], Field(min_length=1)] | None
+    ) = None
+
+
+class DeckModel(Table):
+    deck: Name | None = None
+
+
+class MeshedModel(Table):
+    element_size: Positive | None = None
+    max_element_size: Positive | None = None
+    steel: Name | None = None
+    welds: WeldShape = Field(default_factory=WeldShape)
+    part: tuple[PartTable, ...] = ()
+
+
+class BuiltinModel(MeshedModel):
+    """Its other keys are the built-in model's parameters."""
+
+    model_config = ConfigDict(extra="allow")
+    builtin: str
+
+
+class GeometryModel(MeshedModel):
+    geometry: Name
+    thickness: Positive | None = None
+    support: tuple[SupportTable, ...] = ()
+    load_point: tuple[Place, ...] = ()

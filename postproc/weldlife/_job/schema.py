@@ -1,0 +1,81 @@
+"""The tables of a job file, apart from [model] and the criteria's own."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, Strict
+
+from .._settings import Name, NonNegative, Number, Point, Positive, Table
+
+Counted = Annotated[int, Strict(), Field(ge=1)]
+
+
+class Channel(Table):
+    name: Name
+    unit: str | None = None
+    # For a deck:
+    step: Counted | None = None
+    step_load: Number = 1.0
+    deck: Name | None = None
+    # For a model that weldlife builds:
+    point: Name | None = None
+    direction: Literal["fx", "fy", "fz", "mx", "my", "mz"] | None = None
+
+
+class EventTable(Table):
+    name: Name
+    repeats: NonNegative = 1.0
+    between: tuple[dict[str, Number], dict[str, Number]] | None = None
+    history: Name | dict[str, Name] | None = None
+    columns: dict[str, Name | Counted] = Field(default_factory=dict)
+    unloaded: tuple[str, ...] = ()
+    scale: Number | dict[str, Number] | None = None
+    offset: dict[str, Number] = Field(default_factory=dict)
+    decimal: Literal[".", ","] | None = None
+
+
+class SteelTable(Table):
+    name: Name
+    youngs_modulus: Annotated[Number, Field(ge=1e3, le=1e6)] = 210000.0
+    poisson_ratio: Annotated[Number, Field(ge=0, lt=0.5)] = 0.3
+    yield_strength: Positive | None = None
+    tensile_strength: Positive | None = None
+    taz_strength: Positive | None = None
+    taz_hardness: Positive | None = None
+
+
+class Band(Table):
+    """A band of the thermally affected zone. What it leaves out is its steel's."""
+
+    width: Positive
+    strength: Positive | None = None
+    hardness: Positive | None = None
+    youngs_modulus: Annotated[Number, Field(ge=1e3, le=1e6)] | None = None
+
+
+class WeldShape(Table):
+    """How the modeller makes a weld; in [model.welds] for all, and in [[weld]] for one."""
+
+    model: Literal["thickened", "inclined"] | None = None
+    throat: Positive | None = None
+    added_thickness: NonNegative | None = None
+    side: Literal["both", "outside", "inside"] | Point | None = None
+    taz: Annotated[tuple[Band, ...], Field(min_length=1, max_length=4)] | None = None
+
+
+class WeldTable(WeldShape):
+    name: Name
+    end_length: NonNegative | None = None
+    # A toe by its sets:
+    toe: Name | None = None
+    plate: Name | None = None
+    face: Literal["auto", "positive", "negative", "both"] = "auto"
+    # A weld that was found:
+    at: Point | None = None
+    drop: bool = False
+
+
+class GaugeTable(Table):
+    name: Name
+    at: Point
+    direction: Point
+    normal: Point | None = None

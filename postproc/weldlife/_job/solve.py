@@ -1,0 +1,133 @@
+"""Solving a model, and handing its stresses to the fatigue half as plain arrays."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from weldlife_decks._solver.solve import solve
+from weldlife_decks._stress.fields import Block, ShellFields, empty_fields, shell_fields
+from weldlife_decks._stress.structural import ToeStress, toe_stress, unloaded_toe
+
+from .._errors import InputError
+from .._unit_stress import Mesh, Stations, SurfacePoints, UnitStresses
+from .model import Model, Progress, solver_side
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    stresses: UnitStresses
+    solver: dict[str, Any]
+    warnings: list[str]
+
+
+def solve_model(
+    model: Model,
+    channels: Sequence[str],
+    progress: Progress,
+    try_out: Callable[[UnitStresses], None],
+) -> Solved:
+    """`try_out` gets stresses of zero before ccx starts, so that bad settings cost no solve."""
+    mesh, count = model.deck.mesh, len(channels)
+
+    def before_ccx() -> None:
+        fields = empty_fields(len(mesh.element_ids), count)
+        fields.director[:] = (
+            mesh.normals[:, None] / np.linalg.norm(mesh.normals, axis=1)[:, None, None]
+        )
+        fields.director[:] *= mesh.thickness[:, None, None]
+        try_out(
+            _unit_stresses(
+                model, channels, fields, [unloaded_toe(mesh, t, count) for t in model.toes]
+            )
+        )
+
+    decks = list({id(deck): deck for deck, _, _ in model.cases}.values())
+    steps = {id(d): sorted({step for own, step, _ in model.cases if own is d}) for d in decks}
+    with solver_side(model.deck.path):
+        solutions = {id(deck): solve(deck, steps[id(deck)], progress, before_ccx) for deck in decks}
+        progress("weld stresses")
+        blocks = []
+        for number, first in enumerate(solutions[id(model.deck)].blocks):
+            stress = []
+            for deck, step, load in model.cases:
+                block: Block = solutions[id(deck)].blocks[number]
+                if not np.allclose(block.coordinates, first.coordinates, 0, 1e-5):
+                    raise InputError(
+                        f"{deck.path} has other shell offsets or thicknesses than "
+                        f"{model.deck.path}. Write both decks from one model."
+                    )
+                stress.append(block.stress[steps[id(deck)].index(step)] / load)
+            blocks.append(replace(first, stress=np.array(stress)))
+        fields = shell_fields(blocks)
+        held = model.deck.held_directions(model.deck.used_steps(steps[id(model.deck)]))
+        toes = [toe_stress(mesh, fields, toe, held) for toe in model.toes]
+    results = list(solutions.values())
+    solver = {
+        "ccx_version": results[0].ccx_version,
+        "from_cache": all(result.from_cache for result in results),
+        "factorisations": sum(result.factorisations for result in results),
+        "largest_imbalance": max(result.imbalance for result in results),
+    }
+    warnings = [text for result in results for text in result.warnings]
+    warnings += [text for toe in toes for text in toe.warnings]
+    return Solved(_unit_stresses(model, channels, fields, toes), solver, warnings)
+
+
+def _unit_stresses(
+    model: Model, channels: Sequence[str], fields: ShellFields, toes: list[ToeStress]
+) -> UnitStresses:
+    shells = model.deck.mesh
+    mesh = Mesh(
+        shells.points,
+        shells.connectivity,
+        shells.node_ids,
+        shells.element_ids,
+        shells.element_sets,
+        model.steels,
+        model.steel,
+    )
+    sizes = [len(toe.node) for toe in toes]
+
+    def joined(name: str, *shape: int) -> Any:
+        return np.concatenate([np.zeros((0, *shape), np.int64), *(getattr(t, name) for t in toes)])
+
+    node, stress = joined("node"), joined("stress", len(channels), 4)
+    stations = Stations(
+        node,
+        joined("element"),
+        joined("face"),
+        mesh.points[node],
+        joined("axes", 3, 3),
+        joined("thickness"),
+        np.repeat(np.array([toe.name for toe in model.toes], dtype=str), sizes),
+        np.repeat(np.array([toe.location for toe in model.toes], dtype=str), sizes),
+        joined("distance"),
+        joined("averaged_length"),
+        membrane=stress[..., 0],
+        bending=stress[..., 1],
+        shear=stress[..., 2],
+        shear_bending=stress[..., 3],
+        index=np.arange(len(node)),
+    )
+    segments = joined("segments", 4)
+    starts = np.cumsum([0, *sizes])[:-1]
+    segments[:, :2] += np.repeat(starts, [len(toe.segments) for toe in toes])[:, None]
+    return UnitStresses(tuple(channels), mesh, stations, segments, _surface(mesh, fields))
+
+
+def _surface(mesh: Mesh, fields: ShellFields) -> SurfacePoints:
+    element, corner, side = np.nonzero(np.repeat(mesh.connectivity[:, :4, None] >= 0, 2, axis=2))
+    face, node = 1 - 2 * side, mesh.connectivity[element, corner]
+    # Turning the axes over for the negative face turns the sign of its shear stress.
+    ones = np.ones_like(face)
+    return SurfacePoints(
+        node,
+        element,
+        face,
+        mesh.points[node],
+        fields.axes[element, corner] * np.c_[ones, face, face][..., None],
+        fields.thickness[element, corner],
+        fields.surface[element, corner, side] * np.c_[ones, ones, face][:, None],
+    )

@@ -1,0 +1,1 @@
+"""The files and the table that a run leaves."""

@@ -1,0 +1,98 @@
+"""Results as values on the mesh's nodes, and on tubes along the welds."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats, Ints
+from .._criteria.criterion import Assessment
+from .._unit_stress import Stations, UnitStresses
+
+# Viewers cannot scale an infinite value, and a huge one flattens the whole plot.
+LOG_LIFE_RANGE = (-6.0, 12.0)
+_DAMAGE_CAP = 1e6
+_TUBE_SIDES = 6
+
+
+def point_fields(each: Assessment) -> dict[str, tuple[Floats, bool]]:
+    """By name: capped values per point, and whether the lower of two is the worse."""
+    fields = {}
+    for key, life in each.life.items():
+        with np.errstate(divide="ignore"):
+            fields[f"{each.name}_log10_life_{key}"] = (
+                np.clip(np.log10(life), *LOG_LIFE_RANGE),
+                True,
+            )
+        fields[f"{each.name}_damage_{key}"] = (np.minimum(each.damage[key], _DAMAGE_CAP), False)
+    return fields
+
+
+def on_nodes(
+    each: Assessment, stresses: UnitStresses, values: Floats, low_is_worse: bool
+) -> Floats:
+    """The worst value at each node, NaN where there is none. Midside nodes are interpolated."""
+    mesh, worse = stresses.mesh, np.fmin if low_is_worse else np.fmax
+    nodal = np.full(len(mesh.points), np.nan)
+    worse.at(nodal, each.points.node, values)
+    if isinstance(each.points, Stations):
+        segments = stresses.segments_of(each.points)
+        edges = np.c_[each.points.node[segments[:, :2]], segments[:, 2]]
+    else:
+        nodes = mesh.connectivity[np.unique(each.points.element)]
+        following = np.where(nodes[:, [1, 2, 3, 0]] < 0, nodes[:, :1], nodes[:, [1, 2, 3, 0]])
+        edges = np.stack([nodes[:, :4], following, nodes[:, 4:]], axis=2).reshape(-1, 3)
+    edges = edges[edges[:, 2] >= 0]
+    nodal[edges[:, 2]] = nodal[edges[:, :2]].mean(axis=1)
+    return nodal
+
+
+def triangles(nodes: Ints) -> Ints:
+    """[n, 3] from elements' nodes, with the midside ones so that curved elements look curved."""
+    patterns = {
+        (3, False): [[0, 1, 2]],
+        (4, False): [[0, 1, 2], [0, 2, 3]],
+        (3, True): [[0, 4, 6], [4, 1, 5], [5, 2, 6], [4, 5, 6]],
+        (4, True): [[0, 4, 7], [4, 1, 5], [5, 2, 6], [6, 3, 7], [4, 5, 6], [4, 6, 7]],
+    }
+    corners, curved = np.where(nodes[:, 3] < 0, 3, 4), nodes[:, 4] >= 0
+    return np.concatenate(
+        [
+            nodes[(corners == count) & (curved == is_curved)][:, pattern].reshape(-1, 3)
+            for (count, is_curved), pattern in patterns.items()
+        ]
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Tubes:
+    """Values on a line of nodes alone are invisible in a viewer; on tubes they show."""
+
+    points: Floats
+    triangles: Ints
+    node: Ints  # of the mesh, for each point
+
+
+def weld_tubes(stresses: UnitStresses, stations: Stations) -> Tubes:
+    mesh = stresses.mesh
+    segments = stresses.segments_of(stations)
+    nodes = stations.node[segments[:, :2]]
+    # Toe, root and both faces share their nodes.
+    segments = segments[np.unique(np.sort(nodes, axis=1), axis=0, return_index=True)[1]]
+    ends = segments[:, :2]
+    radius = min(0.004 * np.ptp(mesh.points, axis=0).max(), 0.8 * np.median(stations.thickness))
+    turn = np.linspace(0, 2 * np.pi, _TUBE_SIDES, endpoint=False)
+    axes = stations.axes[ends]
+    ring = np.cos(turn)[:, None] * axes[:, :, None, 0] + np.sin(turn)[:, None] * axes[:, :, None, 2]
+    points = stations.position[ends][:, :, None] + radius * ring
+    here = np.arange(_TUBE_SIDES)
+    following = np.roll(here, -1)
+    wall = np.r_[
+        np.c_[here, following, following + _TUBE_SIDES],
+        np.c_[here, following + _TUBE_SIDES, here + _TUBE_SIDES],
+    ]
+    faces = wall + 2 * _TUBE_SIDES * np.arange(len(ends))[:, None, None]
+    return Tubes(
+        points.reshape(-1, 3),
+        faces.reshape(-1, 3),
+        np.repeat(stations.node[ends].ravel(), _TUBE_SIDES),
+    )

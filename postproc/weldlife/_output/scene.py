@@ -1,0 +1,39 @@
+"""What the renderer is asked to draw, as plain arrays."""
+
+from dataclasses import dataclass
+
+from .._arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    points: Floats
+    triangles: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Contour:
+    """One assessment's coloured surface. `panels` has log10 life on its points, by caption."""
+
+    title: str
+    points: Floats
+    triangles: Ints
+    panels: dict[str, Floats]
+    worst: Floats
+    normal: Floats
+    place: str
+
+
+@dataclass(frozen=True, eq=False)
+class LifeScene(Scene):
+    contours: list[Contour]
+
+
+@dataclass(frozen=True, eq=False)
+class LabelScene(Scene):
+    """A model with its faces in colours, and with labels on faces and junctions."""
+
+    face: Ints  # per triangle
+    edges: Ints  # [n, 2] element edges to draw
+    face_labels: list[tuple[str, Floats]]
+    lines: list[tuple[str, Floats, Floats, bool]]  # label, its place, segments, and if it is a weld

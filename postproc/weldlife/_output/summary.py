@@ -1,0 +1,143 @@
+"""The content of summary.json."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from weldlife_decks._spec import Junction
+from weldlife_decks._welds import in_order
+
+from .._arrays import Texts
+from .._criteria.criterion import Assessment
+from .._event import Event
+from .._job.job import Job
+from .._job.model import Model
+from .._job.solve import Solved
+from .._unit_stress import Points, Stations, UnitStresses
+from .._version import __version__
+
+SUMMARY_FORMAT = 1
+# JSON has no infinity, and null would read as "no damage".
+STATIC_FAILURE_DAMAGE = 1e30
+_WORST_PLACES = 10
+
+
+def summarise(
+    job: Job,
+    model: Model,
+    solved: Solved,
+    events: Sequence[Event],
+    assessments: Sequence[Assessment],
+    warnings: list[str],
+) -> dict[str, Any]:
+    stresses, solver = solved.stresses, dict(solved.solver)
+    return {
+        "format": SUMMARY_FORMAT,
+        "versions": {"weldlife": __version__, "ccx": solver.pop("ccx_version")},
+        "units": {"length": "mm", "force": "N", "stress": "MPa", "life": "duty cycles"},
+        "warnings": list(dict.fromkeys(warnings)),
+        "assessments": {each.name: _assessment(each, stresses, events) for each in assessments},
+        "channels": list(stresses.channels),
+        "events": {
+            e.name: {"repeats": e.repeats, "samples": len(e.loads), **e.origin} for e in events
+        },
+        "model": {"elements": len(stresses.mesh.element_ids), "nodes": len(stresses.mesh.node_ids)},
+        "solver": solver,
+        "welds": _welds(model, stresses.stations),
+        "left_out": describe_junctions(model.junctions)["left_out"],
+        "job": job.data,
+    }
+
+
+def describe_junctions(junctions: Sequence[Junction]) -> dict[str, list[dict[str, Any]]]:
+    lists: dict[str, list[dict[str, Any]]] = {"welds": [], "left_out": []}
+    for junction in in_order(junctions):
+        entry = {
+            "name": junction.name,
+            "kind": junction.kind,
+            "length": junction.length,
+            "closed": junction.closed,
+            "at": (junction.middle.round(3) + 0.0).tolist(),
+        }
+        if junction.left_out:
+            lists["left_out"].append(entry | {"reason": junction.left_out})
+        else:
+            lists["welds"].append(entry)
+    return lists
+
+
+def _welds(model: Model, stations: Stations) -> list[dict[str, Any]]:
+    found = {entry["name"]: entry for entry in describe_junctions(model.junctions)["welds"]}
+    return [
+        found.get(name, {"name": name})
+        | {
+            "stations": int(np.sum(stations.weld == name)),
+            "end_length": float(stations.averaged_length[stations.weld == name].max()),
+        }
+        for name in dict.fromkeys(stations.weld.tolist())
+    ]
+
+
+def weld_of_points(points: Points, stresses: UnitStresses) -> Texts:
+    """Each point's weld: a station's own, the nearest one within a few thicknesses, or none."""
+    if isinstance(points, Stations):
+        return points.weld
+    stations = stresses.stations
+    if not len(stations):
+        return np.full(len(points), "")
+    from scipy.spatial import KDTree
+
+    distance, nearest = KDTree(stations.position).query(points.position)
+    return np.where(distance < 5 * stations.thickness[nearest], stations.weld[nearest], "")
+
+
+def describe_place(points: Points, index: int, weld: str, stresses: UnitStresses) -> dict[str, Any]:
+    x, y, z = (points.position[index] + 0.0).tolist()
+    return {
+        "weld": weld or None,
+        "location": str(points.location[index]) if isinstance(points, Stations) else "surface",
+        "x": x,
+        "y": y,
+        "z": z,
+        "node": int(stresses.mesh.node_ids[points.node[index]]),
+        "element": int(stresses.mesh.element_ids[points.element[index]]),
+        "normal": (points.axes[index, 2].round(4) + 0.0).tolist(),
+    }
+
+
+def _damage(value: float) -> float:
+    return min(float(value), STATIC_FAILURE_DAMAGE)
+
+
+def _assessment(
+    each: Assessment, stresses: UnitStresses, events: Sequence[Event]
+) -> dict[str, Any]:
+    weld = weld_of_points(each.points, stresses)
+
+    def at(index: int) -> dict[str, Any]:
+        lives = {key: float(values[index]) for key, values in each.life.items()}
+        return {
+            "damage": {key: _damage(values[index]) for key, values in each.damage.items()},
+            "life": {key: life if math.isfinite(life) else None for key, life in lives.items()},
+            "place": describe_place(each.points, index, str(weld[index]), stresses),
+            **{key: float(values[index]) for key, values in each.columns.items()},
+        }
+
+    # The worst point of each weld's toe, root and throat.
+    order = np.argsort(-each.event_damage.sum(axis=1), kind="stable")
+    lines = np.char.add(weld, each.points.location) if isinstance(each.points, Stations) else weld
+    firsts = np.sort(np.unique(lines[order], return_index=True)[1])
+    return {
+        "criterion": each.criterion,
+        **at(each.worst),
+        "static_failure": bool(np.isinf(each.event_damage).any()),
+        "critical_damage": each.critical_damage,
+        "damage_per_event": {
+            event.name: {key: _damage(damage / factor) for key, factor in each.life_factors.items()}
+            for event, damage in zip(events, each.event_damage[each.worst], strict=True)
+        },
+        "method": each.method,
+        "worst_places": [at(int(index)) for index in order[firsts][:_WORST_PLACES]],
+    }

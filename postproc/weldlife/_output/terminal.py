@@ -1,0 +1,90 @@
+"""The short table in the terminal."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_PLACES = 4
+
+
+def format_life(life: float | None) -> str:
+    if life is None:
+        return "infinite"
+    return (
+        f"{float(f'{life:.3g}'):,.0f}"
+        if 100 <= life < 1e7
+        else f"{life:.3g}".replace("e+0", "e").replace("e+", "e")
+    )
+
+
+def format_point(point: Iterable[float]) -> str:
+    return ", ".join(f"{round(x, 1) + 0.0:g}" for x in point)
+
+
+def describe_location(place: dict[str, Any]) -> str:
+    where = f"{place['weld']}, {place['location']}" if place["weld"] else place["location"]
+    return f"{where} at ({format_point(place[axis] for axis in 'xyz')})"
+
+
+def plain_console(stderr: bool = False) -> Console:
+    """Users' names are text, not markup."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
+
+
+def print_table(
+    title: str, header: Sequence[str], rows: Iterable[Sequence[str]], numbers: int = 0
+) -> None:
+    """The last `numbers` columns are set flush right."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for i, name in enumerate(header):
+        table.add_column(
+            name, justify="right" if i >= len(header) - numbers else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console = plain_console()
+    console.print(title, style="bold")
+    console.print(table)
+    console.print()
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        plain_console().print(Text.assemble(("warning: ", "yellow"), warning), soft_wrap=True)
+
+
+def print_summary(summary: dict[str, Any]) -> None:
+    for name, result in summary["assessments"].items():
+        rows = [
+            (
+                each["place"]["weld"] or "",
+                each["place"]["location"],
+                format_point(each["place"][axis] for axis in "xyz"),
+                *map(format_life, each["life"].values()),
+            )
+            for each in result["worst_places"][:_PLACES]
+        ]
+        header = ["weld", "where", "x, y, z (mm)", *(f"{key}% survive" for key in result["life"])]
+        print_table(
+            f"{name} ({result['criterion']}): life in duty cycles",
+            header,
+            rows,
+            len(result["life"]),
+        )
+    readings = [
+        (
+            name,
+            event,
+            *(f"{each[key]:.1f}" for key in ("principal_min", "principal_max", "von_mises_max")),
+        )
+        for name, gauge in summary["gauges"].items()
+        for event, each in gauge["events"].items()
+    ]
+    if readings:
+        header = ["gauge", "event", "least principal", "greatest principal", "von Mises"]
+        print_table("Rosettes: stress in MPa", header, readings, 3)
+    print_warnings(summary["warnings"])
