@@ -55,7 +55,7 @@ def run_ccx(folder: Path, text: str, progress: Progress) -> Log:
     environment = {"OMP_NUM_THREADS": "1", **os.environ}
     # Into a pipe, ccx would print its progress only when it ends.
     reading, writing = os.openpty() if hasattr(os, "openpty") else os.pipe()
-    with open(reading, errors="replace") as output:
+    with os.fdopen(reading, errors="replace") as output:
         try:
             process = subprocess.Popen(
                 [program, "-i", JOB],
