@@ -34,6 +34,7 @@ class Assessment:
     the damage at that survival. `forms` [P, K, C] give the assessed stress as the kernel reads
     them, and `columns` are further values per point for the tables. `curves` has, for each event,
     the S-N segments [S, 3] or [P, S, 3] that the damage was read from, if there are any.
+    `extra` is merged into the assessment's summary.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Assessment:
     columns: dict[str, Floats] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     curves: Sequence[Floats] = ()
+    extra: dict[str, Any] = field(default_factory=dict)
 
     @cached_property
     def damage(self) -> dict[str, Floats]:

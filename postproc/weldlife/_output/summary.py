@@ -140,4 +140,5 @@ def _assessment(
         },
         "method": each.method,
         "worst_places": [at(int(index)) for index in order[firsts][:_WORST_PLACES]],
+        **each.extra,
     }
