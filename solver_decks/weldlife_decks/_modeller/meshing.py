@@ -73,7 +73,7 @@ def mesh_faces(shapes: Shapes, sizes: dict[int, float], size: float, max_size: f
         mesh.field.setAsBackgroundMesh(grading)
     options = {
         "MeshSizeMax": max_size, "MeshSizeMin": min(size, 2.0), "MeshSizeFactor": 1,
-        "MeshSizeFromPoints": 0, "MeshSizeFromCurvature": 12, "MeshSizeExtendFromBoundary": 1,
+        "MeshSizeFromPoints": 0, "MeshSizeFromCurvature": 14, "MeshSizeExtendFromBoundary": 1,
         "Algorithm": 6, "RecombineAll": 1, "RecombinationAlgorithm": 1, "SubdivisionAlgorithm": 0,
         "ElementOrder": 1, "SecondOrderIncomplete": 1, "SecondOrderLinear": 0, "Smoothing": 3,
     }  # fmt: skip

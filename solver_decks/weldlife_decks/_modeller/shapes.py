@@ -214,11 +214,29 @@ class Shapes:
         occ = gmsh.model.occ
         named = (entity for entities in self.tracked.values() for entity in entities)
         inputs = list(dict.fromkeys([*occ.getEntities(2), *named, *tools]))
-        if len(inputs) > 1:
-            pieces = dict(zip(inputs, occ.fragment(inputs[:1], inputs[1:])[1], strict=True))
-            self.tracked = {
-                key: list(dict.fromkeys(piece for entity in entities for piece in pieces[entity]))
-                for key, entities in self.tracked.items()
-            }
+        if len(inputs) == 1:
+            return
+        present = set(gmsh.model.getEntities(0) + gmsh.model.getEntities(1))
+        outlines = {entity: self._outline(entity) for entity in inputs if entity in present}
+        pieces = dict(zip(inputs, occ.fragment(inputs[:1], inputs[1:])[1], strict=True))
         occ.synchronize()
         self._known = {}
+        # gmsh loses track of an edge of a face at times, but the edge stays where it was.
+        lost = {e: outline for e, outline in outlines.items() if not pieces[e]}
+        for entity, outline in lost.items():
+            pieces[entity] = [e for e in gmsh.model.getEntities(entity[0]) if self._on(e, outline)]
+        self.tracked = {
+            key: list(dict.fromkeys(piece for entity in entities for piece in pieces[entity]))
+            for key, entities in self.tracked.items()
+        }
+
+    def _outline(self, entity: Entity) -> Floats:
+        dim, tag = entity
+        return self.curve(tag).polyline if dim else np.tile(vertex(tag), (2, 1))
+
+    def _on(self, entity: Entity, outline: Floats) -> bool:
+        points, segments = self._outline(entity), segments_of(outline)
+        # A curved outline cuts corners by up to this much.
+        slack = PROBE + (len(outline) > 3) * np.linalg.norm(segments[0, 1] - segments[0, 0]) / 100
+        samples = points[[0, len(points) // 2, -1]]
+        return all(distance_to_segments(point, segments).min() < slack for point in samples)

@@ -142,29 +142,37 @@ def _section_stress(line: LineLoads) -> Floats:
 
 
 def average_ends(distance: Floats, values: Floats, length: float) -> tuple[Floats, Floats]:
-    """Average the stations within `length` of an end over that length; also return the lengths.
+    """Give the stations within `length` of an end the mean over that length.
 
     Only the departure from the run's linear trend is averaged. The trend follows from statics,
-    does not depend on the mesh, and would otherwise be cut short exactly where it peaks.
+    does not depend on the mesh, and would otherwise be cut short exactly where it peaks. The next
+    station takes up what keeps the line's resultant. Also returns the length at each station
+    that was changed.
     """
     s = distance - distance[0]
-    length = min(length, s[-1])
+    length = min(length, s[-1] / 2)
+    changed = np.zeros(len(s), dtype=bool)
     if length <= 0:
         return values, np.zeros(len(s))
     flat = values.reshape(len(s), -1)
     step, centred = np.diff(s), s - s[-1] / 2
-    moments = np.zeros(len(s))
-    moments[:-1] += step * (2 * centred[:-1] + centred[1:]) / 6
-    moments[1:] += step * (centred[:-1] + 2 * centred[1:]) / 6
-    trend = np.outer(centred, moments @ flat * 12 / s[-1] ** 3)
-    departure, result = flat - trend, flat.copy()
-    near = np.minimum(s, s[-1] - s) < length * (1 - 1e-6)
-    for i in np.flatnonzero(near):
-        low = np.clip(s[i] - length / 2, 0, s[-1] - length)
-        knots = np.clip(s, low, low + length)
-        sampled = np.stack([np.interp(knots, s, column) for column in departure.T], axis=1)
-        result[i] = trend[i] + np.diff(knots) @ (sampled[1:] + sampled[:-1]) / (2 * length)
-    return result.reshape(values.shape), near * length
+    share = (np.r_[step, 0] + np.r_[0, step]) / 2
+    arm = share * centred + (np.r_[step**2, 0] - np.r_[0, step**2]) / 6
+    trend = np.outer(centred, arm @ flat * 12 / s[-1] ** 3)
+    departure = flat - trend
+    result = departure.copy()
+    for inward in (s, s[-1] - s):
+        order = np.argsort(inward)
+        knots = np.minimum(inward[order], length)
+        sampled = np.stack([np.interp(knots, inward[order], f[order]) for f in departure.T], axis=1)
+        mean = np.diff(knots) @ (sampled[1:] + sampled[:-1]) / (2 * length)
+        count = int(np.sum(inward < length * (1 - 1e-6)))
+        near, following = order[:count], order[count]
+        excess = departure[near] - mean
+        result[near] -= excess
+        result[following] += share[near] @ excess / share[following]
+        changed[order[: count + 1]] = True
+    return (result + trend).reshape(values.shape), changed * length
 
 
 def _warnings(mesh: ShellMesh, toe: Toe, runs: list[Run], unknown_face: int) -> list[str]:
