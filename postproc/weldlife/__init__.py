@@ -11,17 +11,40 @@ from ._errors import SolverError as SolverError
 from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ._curves.files import read_curve as read_curve
+    from ._curves.files import write_curve as write_curve
     from ._curves.sn import SNCurve as SNCurve
+    from ._curves.tello import refit_tello as refit_tello
+    from ._curves.tello import tello_curve as tello_curve
+    from ._fitting.hybrid import fit_hybrid as fit_hybrid
+    from ._fitting.plots import plot_curves as plot_curves
+    from ._fitting.regression import fit_curve as fit_curve
+    from ._fitting.traverse import hardness_zones as hardness_zones
+    from ._fitting.weibull import fit_weibull as fit_weibull
     from ._miner import damage as damage
     from ._pipeline import run as run
     from ._results import Results as Results
+    from ._spectra.allowable import allowable as allowable
+    from ._spectra.spectrum import Spectrum as Spectrum
 
 # Loaded on first use, so that importing weldlife is quick.
 _MODULES = {
     "Results": "_results",
     "SNCurve": "_curves.sn",
+    "Spectrum": "_spectra.spectrum",
+    "allowable": "_spectra.allowable",
     "damage": "_miner",
+    "dang_van": "_dang_van",
+    "fit_curve": "_fitting.regression",
+    "fit_hybrid": "_fitting.hybrid",
+    "fit_weibull": "_fitting.weibull",
+    "hardness_zones": "_fitting.traverse",
+    "plot_curves": "_fitting.plots",
+    "read_curve": "_curves.files",
+    "refit_tello": "_curves.tello",
     "run": "_pipeline",
+    "tello_curve": "_curves.tello",
+    "write_curve": "_curves.files",
 }
 __all__ = ["InputError", "SolverError", "__version__"]
 __all__.extend(_MODULES)

@@ -1,13 +1,18 @@
 """A curve as a TOML file, whose keys are the fields of `SNCurve`."""
 
 import json
-import tomllib
+import sys
 from dataclasses import fields
 from pathlib import Path
 
 from .._errors import InputError, suggest
 from .._text import read_text
 from .sn import SNCurve
+
+if sys.version_info >= (3, 11):
+    import tomllib
+else:
+    import tomli as tomllib
 
 FORMAT = 1
 _HEADER = "# An S-N curve for weldlife. `fat` is the stress range in MPa at 2e6 cycles."

@@ -10,12 +10,13 @@ from .._arrays import Floats
 from .._errors import InputError, suggest
 from .._event import Event
 from .._loads import read_history
+from .._spectra.files import choose_spectrum
 from .._tables import Columns
 from .._units import internal_unit
 from .job import Job
-from .schema import Channel, EventTable
+from .schema import Channel, EventTable, SpectrumTable
 
-_SOURCES = ("history", "between")
+_SOURCES = ("history", "between", "spectrum")
 _HISTORY_KEYS = {"columns", "unloaded", "decimal"}
 
 
@@ -33,16 +34,21 @@ def read_events(job: Job, channels: Sequence[Channel]) -> tuple[list[Event], lis
 def _event(job: Job, table: EventTable, channels: Sequence[Channel], notes: list[str]) -> Event:
     names = [channel.name for channel in channels]
     if sum(getattr(table, key) is not None for key in _SOURCES) != 1:
-        raise InputError(f"give one of {' and '.join(f'`{key}`' for key in _SOURCES)}.")
+        raise InputError(f"give one of {', '.join(f'`{key}`' for key in _SOURCES)}.")
     scale = table.scale if isinstance(table.scale, dict) else {}
     _check_names([*scale, *table.offset, *table.columns, *table.unloaded], names)
-    if table.history is None and (extra := table.model_fields_set & _HISTORY_KEYS):
+    extra = table.model_fields_set & (
+        _HISTORY_KEYS - {"decimal"} if table.spectrum else _HISTORY_KEYS
+    )
+    if table.history is None and extra:
         raise InputError(f"`{min(extra)}` only goes with `history`. Remove it.")
     if table.between is not None:
         loads = np.array([_state(state, names) for state in table.between])
         event = Event(
             table.name, loads, table.repeats, np.ones(1), {"between": list(table.between)}
         )
+    elif table.spectrum is not None:
+        event = _spectrum(job, table, table.spectrum, names, notes)
     else:
         event = _history(job, table, channels, notes)
     factors = [_scale(table, name) for name in names]
@@ -63,6 +69,32 @@ def _check_names(used: Iterable[str], names: list[str]) -> None:
 def _state(values: dict[str, float], names: list[str]) -> Floats:
     _check_names(values, names)
     return np.array([values.get(name, 0.0) for name in names])
+
+
+def _spectrum(
+    job: Job, table: EventTable, given: SpectrumTable, names: list[str], notes: list[str]
+) -> Event:
+    spectrum = choose_spectrum(
+        given.shape, given.total_cycles, given.peak_cycles, given.blocks, job.file, table.decimal
+    )
+    if spectrum.peak_range not in (None, 1):
+        notes.append(
+            f"the blocks are scaled so that their largest range, {spectrum.peak_range:g}, is the "
+            "cycle in `between`."
+        )
+    first, second = (_state(state, names) for state in given.between)
+    if (first == second).all():
+        raise InputError("the spectrum's two states are the same. Give its largest cycle.")
+    kept = first if given.keep == "first" else (first + second) / 2
+    loads = kept + spectrum.fractions[:, None, None] * (np.stack([first, second]) - kept)
+    origin = given.model_dump(mode="json", exclude_none=True) | spectrum.describe()
+    return Event(
+        table.name,
+        loads.reshape(-1, len(names)),
+        table.repeats,
+        spectrum.counts,
+        {"spectrum": origin},
+    )
 
 
 def _history(job: Job, table: EventTable, channels: Sequence[Channel], notes: list[str]) -> Event:

@@ -21,11 +21,23 @@ class Channel(Table):
     direction: Literal["fx", "fy", "fz", "mx", "my", "mz"] | None = None
 
 
+class SpectrumTable(Table):
+    """`between` is the largest cycle. The others keep its mean, or its first state."""
+
+    between: tuple[dict[str, Number], dict[str, Number]]
+    keep: Literal["mean", "first"] = "mean"
+    shape: Positive | None = None
+    total_cycles: Positive | None = None
+    peak_cycles: Positive | None = None
+    blocks: Name | tuple[tuple[Positive, NonNegative], ...] | None = None
+
+
 class EventTable(Table):
     name: Name
     repeats: NonNegative = 1.0
     between: tuple[dict[str, Number], dict[str, Number]] | None = None
     history: Name | dict[str, Name] | None = None
+    spectrum: SpectrumTable | None = None
     columns: dict[str, Name | Counted] = Field(default_factory=dict)
     unloaded: tuple[str, ...] = ()
     scale: Number | dict[str, Number] | None = None

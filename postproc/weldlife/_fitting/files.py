@@ -1,0 +1,220 @@
+"""Reading tables of fatigue tests, slopes, steels and hardness."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Floats, Mask
+from .._errors import InputError
+from .._units import internal_unit
+from .checks import check_positive
+from .columns import CYCLES, Sheet, plain
+from .specimens import group_levels
+
+_RUNOUT = (
+    r"run ?outs?|ro|censored|suspended|suspension|survived|survivor|unbroken|intact|"
+    r"durchl(ä|ae)ufer|(no|not|did not) (fail(ure|ed)?|fracture|break|broken|crack(ed)?)"
+)
+_FAILURE = r"fail(ure|ed)?|fractured?|broken?|crack(ed)?|rupture|bruch"
+_TRUTH = dict.fromkeys(("1", "1 0", "true", "t", "yes", "y", "x", "ja", "wahr"), True)
+_TRUTH |= dict.fromkeys(("0", "0 0", "false", "f", "no", "n", "nein", "falsch"), False)
+# In this order, as a name goes to the first meaning that it fits.
+_TESTS = {
+    "runout": rf"(is )?({_RUNOUT})( flag)?",
+    "fracture": rf"(is )?({_FAILURE})( flag)?",
+    "outcome": r"status|result|outcome|state|event",
+    "mean": r"(?!.*(life|cycle))(.*\bmean\b.*|meanstress|s ?m|sigma m)",
+    "ratio": r"r|(r|stress|load) ratio",
+    "cycles": rf"(?!.*(stress|load|range|amplitude|per s))({CYCLES})",
+    "stress": r"(?!.*\b(max|min|maximum|minimum|yield|id)\b)"
+    r"(.*(stress|strain|range|amplitude|load|force|sigma|spannung).*"
+    r"|(d|δ|delta )?[s\u03c3]( ?[ar])?( mpa)?)",
+    "level": r"level|group",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class TestTable:
+    """`load_unit` is set if `stresses` are still loads or strains."""
+
+    stresses: Floats
+    cycles: Floats
+    runout: Mask
+    mean: Floats | None
+    level: list[str] | None
+    load_unit: str
+    warnings: list[str]
+
+
+def read_tests(
+    path: Path,
+    stress: str | None,
+    scale: float | None = None,
+    runout_at: float | None = None,
+    columns: Sequence[str] = (),
+    decimal: str | None = None,
+) -> TestTable:
+    """`scale` is the stress in MPa per unit of the file's load."""
+    if stress not in ("range", "amplitude"):
+        raise InputError(
+            f"say what the stresses in {path} are: --stress range (maximum less minimum) or "
+            "--stress amplitude (half of that)."
+        )
+    check_positive(scale=scale)
+    sheet = Sheet.read(path, _TESTS, decimal, ("stress", "cycles", "runout"), columns)
+    if "stress" not in sheet.found and "level" in sheet.found:
+        sheet.found["stress"] = sheet.found.pop("level")
+    cycles, runout, warnings = _lives(sheet, runout_at)
+    values = sheet.positives("stress") * (scale or sheet.stress_factor("stress"))
+    name, unit = sheet.name("stress"), internal_unit(sheet.unit("stress"))
+    load_unit = sheet.unit("stress") if unit and unit[0] != "MPa" else "strain" * ("strain" in name)
+    load_unit *= scale is None
+    if load_unit:
+        warnings.append(
+            f"the tests are given in {load_unit}, and so is the curve. For MPa, give --scale, the "
+            "stress per unit of that column."
+        )
+    if (other := "range" if stress == "amplitude" else "amplitude") in name:
+        warnings.append(f"the column's name says {other}, but it is read as {stress}, as asked.")
+    mean = None
+    if "mean" in sheet.found:
+        own = internal_unit(sheet.unit("mean"))
+        factor = own[1] / unit[1] if own and unit else 1
+        if own and unit and own[0] != unit[0]:
+            raise InputError(f"{path}: the mean and the {stress} differ in kind. Use one unit.")
+        mean = sheet.values("mean") * factor * (scale or sheet.stress_factor("stress"))
+    elif "ratio" in sheet.found:
+        if ((ratio := sheet.values("ratio")) == 1).any():
+            raise sheet.complaint("ratio", int((ratio == 1).argmax()), "That is a static load.")
+        mean = values / (2 if stress == "range" else 1) * (1 + ratio) / (1 - ratio)
+    level = sheet.cells("level") if "level" in sheet.found else None
+    return TestTable(values, cycles, runout, mean, level, load_unit, warnings + sheet.unused())
+
+
+def read_lives(
+    path: Path,
+    level: float | None = None,
+    runout_at: float | None = None,
+    columns: Sequence[str] = (),
+    decimal: str | None = None,
+) -> tuple[Floats, Mask, list[str]]:
+    """The lives of one load level, which of them are run-outs, and warnings."""
+    sheet = Sheet.read(path, _TESTS, decimal, (), columns)
+    table = sheet.table
+    if not sheet.found and (len(table.names) == 1 or not any(table.names)):
+        flagged = len(table.names) == 2 and not any(c[1:].isdigit() for c in table.cells(1))
+        alone = flagged or len(table.names) == 1
+        order = ("cycles", "runout") if alone else ("stress", "cycles", "runout")
+        sheet.found.update(zip(order, range(len(table.names)), strict=False))
+    cycles, runout, warnings = _lives(sheet, runout_at)
+    kept = np.ones(len(cycles), dtype=bool)
+    if "stress" in sheet.found or level is not None:
+        stress = sheet.positives("stress")
+        groups = group_levels(stress)
+        if level is not None:
+            kept = np.isclose(stress, level, rtol=0.02, atol=0)
+        if not kept.any() or (level is None and groups.any()):
+            known = ", ".join(f"{stress[groups == g][0]:g}" for g in np.unique(groups))
+            raise InputError(
+                f"{path} has the load levels {known}. Choose one with --level, or use `weldlife "
+                "fit --scatter weibull` for all."
+            )
+    for meaning in ("mean", "ratio"):
+        if meaning in sheet.found and np.ptp(sheet.values(meaning)[kept]):
+            warnings.append(f"the tests differ in their {meaning}, which adds to their scatter.")
+    return cycles[kept], runout[kept], warnings + sheet.unused()
+
+
+def _lives(sheet: Sheet, runout_at: float | None) -> tuple[Floats, Mask, list[str]]:
+    check_positive(runout_at=runout_at)
+    column = sheet.index("cycles")
+    beyond = np.array([cell.startswith(">") for cell in sheet.cells("cycles")])
+    for row in np.flatnonzero(beyond):
+        sheet.table.rows[row][column] = sheet.table.rows[row][column].lstrip(">= ")
+    cycles = sheet.cycles("cycles")
+    for i in range(len(sheet.table.names)):
+        marked = (re.search(rf"\b({_RUNOUT})\b", plain(cell)) for cell in sheet.table.cells(i))
+        if i not in sheet.found.values() and "comment" not in sheet.found and any(marked):
+            sheet.found["comment"] = i
+    meanings = [key for key in ("runout", "fracture", "outcome", "comment") if key in sheet.found]
+    marks = [_runouts(sheet, meaning) for meaning in meanings]
+    for meaning, other in zip(meanings[1:], marks[1:], strict=True):
+        if (clash := other > marks[0] if meaning == "comment" else other != marks[0]).any():
+            remedy = f"The column {sheet.name(meanings[0])} says the opposite. Mend one."
+            raise sheet.complaint(meaning, int(clash.argmax()), remedy)
+    runout = beyond | (cycles >= (runout_at or np.inf)) | (marks[0] if marks else False)
+    longest = cycles == cycles.max()
+    round_number = float(f"{cycles.max():.1g}") == cycles.max() >= 2e6
+    warnings = []
+    if not (marks or runout_at or beyond.any()) and (longest.sum() > 1 or round_number):
+        warnings.append(
+            f"{longest.sum()} of the lives end at exactly {cycles.max():g} cycles, and count as "
+            f"failures. If they are run-outs, give --runout-at {cycles.max():g}."
+        )
+    return cycles, runout, warnings
+
+
+def _runouts(sheet: Sheet, meaning: str) -> Mask:
+    words, marks = [plain(cell) for cell in sheet.cells(meaning)], []
+    for row, word in enumerate(words):
+        if re.search(rf"\b({_RUNOUT})\b", word):
+            marks.append(True)
+        elif re.search(rf"\b({_FAILURE})\b", word) or meaning == "comment":
+            marks.append(False)
+        elif meaning == "outcome" and word in ("f", "s", ""):
+            marks.append(word == "s")
+        elif meaning != "outcome" and word in _TRUTH and "-" not in sheet.cells(meaning)[row]:
+            marks.append(_TRUTH[word] == (meaning == "runout"))
+        elif not word and (meaning == "runout" or not set(words) & {"0", "no", "false"}):
+            marks.append(meaning == "fracture")
+        else:
+            remedy = "Write failure or runout; or 1 and 0 in a column named `runout` or `fracture`."
+            raise sheet.complaint(meaning, row, remedy)
+    return np.array(marks)
+
+
+def read_slopes(path: Path, decimal: str | None = None) -> Floats:
+    sheet = Sheet.read(path, {"slope": r".*slope.*|m|k"}, decimal, ("slope",))
+    return sheet.positives("slope")
+
+
+def read_steels(path: Path, decimal: str | None = None) -> tuple[Floats, Floats, Floats, Floats]:
+    """Yield strength, TAZ strength, slope, and the range at 2e6 cycles."""
+    patterns = {
+        "yield_strength": r".*yield.*|re|sy",
+        "taz_strength": r"(?!.*(hard|hv)).*(taz|haz).*",
+        "slope": r"slope|m|k",
+        "exponent": r"exponent|e",
+        "fat": r"fat( mpa)?|.*range.*",
+    }
+    sheet = Sheet.read(path, patterns, decimal)
+    exponents = "exponent" in sheet.found and "slope" not in sheet.found
+    slope = 1 / sheet.positives("exponent") if exponents else sheet.positives("slope")
+    base, taz, fat = (
+        sheet.positives(key) * sheet.stress_factor(key)
+        for key in ("yield_strength", "taz_strength", "fat")
+    )
+    return base, taz, slope, fat
+
+
+def read_traverse(
+    path: Path, decimal: str | None = None
+) -> tuple[Floats, Floats, list[str] | None]:
+    """Position in mm, Vickers hardness, and the zones' names if the file has them."""
+    patterns = {
+        "hardness": r".*(hardness|vickers).*|hv ?[\d ]*",
+        "position": r".*(position|distance).*|[xsd]( mm)?",
+        "zone": r"zone|region",
+    }
+    sheet = Sheet.read(path, patterns, decimal, ("position", "hardness", "zone"))
+    if re.search(r"\b(hr[abc]|hbw?|hk|rockwell|brinell|knoop)\b", sheet.name("hardness")):
+        raise InputError(f"{path}: the hardness is not Vickers. Convert it to HV.")
+    if sheet.unit("position") not in ("", "mm"):
+        raise InputError(f"{path}: the positions are in {sheet.unit('position')}. Give mm.")
+    zones = sheet.cells("zone") if "zone" in sheet.found else None
+    if zones and "" in zones:
+        raise sheet.complaint("zone", zones.index(""), "Name the zone of every indent.")
+    return sheet.values("position"), sheet.positives("hardness"), zones

@@ -1,0 +1,1 @@
+"""Design spectra and their permissible stress."""
