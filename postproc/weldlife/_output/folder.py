@@ -55,11 +55,25 @@ def _write_files(folder: Path, outcome: Outcome) -> None:
         write_vtu(folder, outcome)
         if outcome.deck_text:
             (folder / BUILT_DECK).write_text(outcome.deck_text, encoding="utf-8")
+        _write_report(folder / "report.html", outcome)
     if picture.failure:
         outcome.summary["warnings"].append(f"life.png is missing: {picture.failure}")
     outcome.summary["files"] = sorted(path.name for path in folder.iterdir())
     text = json.dumps(outcome.summary, indent=2, allow_nan=False, default=str)
     (folder / SUMMARY).write_text(text + "\n", encoding="utf-8")
+
+
+def _write_report(path: Path, outcome: Outcome) -> None:
+    """A page that cannot be drawn must not cost the numbers."""
+    try:
+        from .._report import write_report
+
+        write_report(path, outcome)
+    except Exception as error:
+        path.unlink(missing_ok=True)
+        outcome.summary["warnings"].append(
+            f"{path.name} is missing: {type(error).__name__}: {error}. The other files are complete."
+        )
 
 
 def _earlier_files(folder: Path) -> list[str]:
