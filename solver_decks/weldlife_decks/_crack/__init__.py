@@ -1,0 +1,1 @@
+"""Stress intensity of a toe crack from plane-strain finite elements."""
