@@ -1,0 +1,243 @@
+"""`crack-growth`: the remaining life of a semi-elliptical crack at each station of a weld toe."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from .._arrays import Floats
+from .._errors import InputError
+from .._event import Event
+from .._fracture.geometry import ASPECT_RATIO, TOE_DEPTH, ToeCrack
+from .._fracture.growth import (
+    ABSURD_STRESS,
+    COARSE_STEP,
+    FEW_PASSES,
+    Duty,
+    Growth,
+    Limits,
+    duty_of,
+    grow,
+)
+from .._fracture.paris import COMPRESSION, LOG_SD, ParisLaw, paris_law
+from .._kernels import for_slices
+from .._settings import NonNegative, Number, Positive
+from .._unit_stress import Mesh, Stations, UnitStresses
+from .criterion import Assessment, Criterion, survival_key
+
+_STRESS = "membrane and bending stress normal to the weld, from nodal forces, each with its own K"
+
+
+class CrackGrowth(Criterion):
+    initial_depth: Annotated[Number, Field(ge=0.001)] = 0.15
+    aspect_ratio: Positive = ASPECT_RATIO
+    attachment_length: NonNegative | None = None
+    width: Positive | None = None
+    final_depth: Positive | None = None
+    paris_c: Positive | None = None
+    paris_m: Positive | None = None
+    paris_units: Literal["m", "mm", "mixed"] = "m"
+    threshold: NonNegative | None = None
+    compression: Literal["full", "ignore"] = "full"
+    log_sd: NonNegative = LOG_SD
+    toughness: Positive | None = None
+    yield_strength: Positive | None = None
+    tensile_strength: Positive | None = None
+    residual_stress: NonNegative = 0.0
+    detectable_depth: Positive = 1.0
+    inspections: Annotated[Number, Field(ge=1)] = 2.0
+
+    def assess(self, stresses: UnitStresses, events: Sequence[Event]) -> Assessment:
+        if self.final_depth and self.final_depth < self.initial_depth:
+            raise InputError(
+                f"`final_depth` is less than the `initial_depth` of {self.initial_depth:g} mm. "
+                "Correct one of them."
+            )
+        law, mesh, stations = self._law, stresses.mesh, stresses.weld_stations(("toe",))
+        duty = duty_of(events, self.residue)
+        growths: dict[int, Growth] = {}
+        extremes = np.empty((len(stations), 2))
+
+        def work(rows: slice) -> None:
+            for i in range(rows.start, rows.stop):
+                stress = (stations.membrane[i] + stations.bending[i]) @ duty.loads
+                extremes[i] = stress.min(), stress.max()
+                if not (peak := np.abs(extremes[i]).max()) < ABSURD_STRESS:
+                    raise InputError(
+                        f"the stress reaches {peak:.3g} MPa at {_node(mesh, stations, i)}. Check "
+                        "the units of the loads, the `scale` and each channel's `step_load`: "
+                        "weldlife uses mm, N and MPa."
+                    )
+                growths[i] = self._grow(law, mesh, stations, i, duty)
+
+        for_slices(len(stations), 16, work)
+        cracks = [growths[i] for i in range(len(stations))]
+        life, shares = (np.array([getattr(g, key) for g in cracks]) for key in ("life", "shares"))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            damage = np.where(shares > 0, shares / life[:, None], 0.0)
+        factors = {survival_key(s): law.life_factor(s) for s in self.survival}
+        worst = int(damage.sum(axis=1).argmax())
+        inspection, inspection_warnings = self._inspection(cracks, min(factors.values()))
+        warnings = [*law.doubts(), *self._limits(mesh, stations, worst).doubts()]
+        warnings += self._warnings(mesh, stations, life, extremes, min(factors.values()))
+        warnings += self._across_events(mesh, stations, worst, cracks[worst], events)
+        warnings += self._longer_than_weld(mesh, stations, worst, cracks[worst])
+        columns = {
+            "stress_min": extremes[:, 0],
+            "stress_max": extremes[:, 1],
+            "final_depth": np.array([g.depth[-1] for g in cracks]),
+            "final_length": np.array([2 * g.half_length[-1] for g in cracks]),
+        }
+        return Assessment(
+            self.name,
+            self.criterion,
+            stations,
+            stations.structural[:, None],
+            damage,
+            factors,
+            self.critical_damage,
+            self._method(law, self._limits(mesh, stations, worst)),
+            columns,
+            warnings + inspection_warnings,
+            extra={"stop": cracks[worst].stop, **inspection},
+        )
+
+    @property
+    def _law(self) -> ParisLaw:
+        given = (self.paris_c, self.paris_m, self.paris_units, self.threshold, self.compression)
+        return paris_law(*given, self.log_sd)
+
+    @property
+    def _crack(self) -> ToeCrack:
+        length = self.attachment_length
+        width = self.width or math.inf
+        return ToeCrack(self.aspect_ratio, math.inf if length is None else length, width)
+
+    def _limits(self, mesh: Mesh, stations: Stations, i: int) -> Limits:
+        steel, deepest = mesh.steels[mesh.steel[stations.element[i]]], stations.thickness[i]
+        return Limits(
+            min(self.final_depth, deepest) if self.final_depth else TOE_DEPTH * deepest,
+            self.toughness,
+            self.yield_strength or steel.yield_strength,
+            self.tensile_strength or steel.tensile_strength,
+            steel.youngs_modulus,
+            self.residual_stress,
+        )
+
+    def _grow(self, law: ParisLaw, mesh: Mesh, stations: Stations, i: int, duty: Duty) -> Growth:
+        unit = np.array([stations.membrane[i], stations.bending[i]])
+        limits, thickness = self._limits(mesh, stations, i), stations.thickness[i]
+        return grow(
+            self._crack, thickness, self.initial_depth, law, limits, duty, unit, COARSE_STEP
+        )
+
+    def _inspection(
+        self, cracks: Sequence[Growth], life_factor: float
+    ) -> tuple[dict[str, Any], list[str]]:
+        """The shortest at any station, which need not be the one with the shortest life."""
+        window = min(g.life_from(self.detectable_depth) for g in cracks)
+        interval = window * life_factor * self.critical_damage / self.inspections
+        entries = {
+            "inspection_interval": interval if math.isfinite(interval) else None,
+            "detectable_depth": self.detectable_depth,
+        }
+        blind = (
+            f"a crack ends its life before it is {self.detectable_depth:g} mm deep, so inspection "
+            "cannot find it in time: the interval is 0. Check `detectable_depth`."
+        )
+        return entries, [blind] * (window == 0)
+
+    def _method(self, law: ParisLaw, limits: Limits) -> dict[str, Any]:
+        ends = [f"a depth of {self.final_depth:g} mm" if self.final_depth else "0.8 thicknesses"]
+        if self.width:
+            ends.append(f"a length of 0.8 times the width of {self.width:g} mm")
+        if limits.toughness:
+            check = "failure assessment diagram" if limits.yield_strength else "fracture"
+            ends.append(
+                f"{check} with a toughness of {limits.toughness:g} MPa sqrt(m) and a residual "
+                f"stress of {limits.residual_stress:g} MPa"
+            )
+        elif limits.yield_strength:
+            ends.append("plastic collapse")
+        unchecked = "" if limits.toughness else "; brittle fracture is not checked"
+        return {
+            "stress": _STRESS,
+            "locations": ["toe"],
+            "curve": law.describe(),
+            "crack": f"{self._crack.source}; it starts {self.initial_depth:g} mm deep and "
+            f"{2 * self.initial_depth / self.aspect_ratio:g} mm long",
+            "end_of_life": " or ".join(ends) + unchecked,
+            "inspection": f"the life from {self.detectable_depth:g} mm at "
+            f"{max(self.survival):g}% survival, divided by {self.inspections:g}",
+            "mean_stress": COMPRESSION[self.compression],
+            "residue": self.residue,
+            "scatter": f"log-normal, deviation of log10 C {self.log_sd:g}",
+        }
+
+    def _warnings(
+        self, mesh: Mesh, stations: Stations, life: Floats, extremes: Floats, life_factor: float
+    ) -> list[str]:
+        warnings, at = [], _node(mesh, stations, int(life.argmin()))
+        if not life.all():
+            warnings.append(
+                f"the initial crack is already critical at {np.sum(life == 0)} stations, such as "
+                f"{at}. Their life is 0."
+            )
+        elif life.min() * life_factor < FEW_PASSES:
+            warnings.append(
+                f"the crack at {at} lasts under {FEW_PASSES} duty cycles. Growth is spread evenly "
+                "over a duty cycle, so a life that short is only right if its events are mixed."
+            )
+        if (self.final_depth or 0) > TOE_DEPTH * stations.thickness.min():
+            warnings.append(
+                f"`final_depth` is over {TOE_DEPTH:g} of the thinnest plate, where Newman and "
+                "Raju's equations lose their accuracy. No crack grows beyond its plate."
+            )
+        by_steel = [self.yield_strength or steel.yield_strength or np.inf for steel in mesh.steels]
+        limit, peak = np.array(by_steel)[mesh.steel[stations.element]], np.abs(extremes).max(axis=1)
+        if (peak / limit)[i := int((peak / limit).argmax())] > 1:
+            warnings.append(
+                f"the stress reaches {peak[i]:.0f} MPa at {_node(mesh, stations, i)}, above the "
+                f"yield strength of {limit[i]:g} MPa. The method is elastic and is not valid there."
+            )
+        return warnings
+
+    def _longer_than_weld(
+        self, mesh: Mesh, stations: Stations, i: int, growth: Growth
+    ) -> list[str]:
+        length = 2 * growth.half_length[-1]
+        weld = np.ptp(stations.distance[stations.weld == stations.weld[i]])
+        if self.width or len(growth.depth) == 1 or length <= weld:
+            return []
+        return [
+            f"the crack at {_node(mesh, stations, i)} ends {length:.0f} mm long, on a weld of "
+            f"{weld:.0f} mm. The plate is taken as endless; if it is narrow, give its `width`."
+        ]
+
+    def _across_events(
+        self, mesh: Mesh, stations: Stations, i: int, growth: Growth, events: Sequence[Event]
+    ) -> list[str]:
+        """Grow the worst crack again, with the cycle that joins the events' extremes."""
+        active = [event for event in events if event.repeats]
+        if len(active) < 2 or not growth.life:
+            return []
+        loads = duty_of(active).loads
+        stress = stations.structural[i] @ loads
+        widest = max(np.ptp(event.loads @ stations.structural[i]) for event in active)
+        if np.ptp(stress) <= 1.03 * widest:
+            return []
+        across = Event("", loads.T[[stress.argmin(), stress.argmax()]], counts=np.ones(1))
+        joined = self._grow(self._law, mesh, stations, i, duty_of([*active, across], self.residue))
+        if 1.1 * joined.life >= growth.life:
+            return []
+        return [
+            "events are counted one by one, and the cycle from one event's lowest stress to "
+            f"another's highest would shorten the life at {_node(mesh, stations, i)} by over 10%. "
+            "Add it as an event with `between`."
+        ]
+
+
+def _node(mesh: Mesh, stations: Stations, i: int) -> str:
+    return f"node {mesh.node_ids[stations.node[i]]}"

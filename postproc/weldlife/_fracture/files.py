@@ -1,0 +1,54 @@
+"""Tables of F against a/S."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import InputError
+from .._tables import read_table
+from .geometry import StraightCrack
+
+_DEPTH_NAMES = ("a/S", "a/t", "a/W", "a/B")
+
+
+def read_factors(path: Path, decimal: str | None = None) -> StraightCrack:
+    """Columns `a/S`, `F` and, optionally, `F_bending`; or just two without names."""
+    table = read_table(path, decimal)
+    if len(table.names) == 2 and not any(table.names):
+        depth, membrane = 0, 1
+    else:
+        # A column under any other name may be in mm, which would pass unseen in thin sheet.
+        depth = table.find_named(next(filter(table.has, _DEPTH_NAMES), "a/S"))
+        alone = len(table.names) == 2 and not table.has("F_bending")
+        membrane = 1 - depth if alone else table.find_named("F")
+    order = np.argsort(table.values(depth))
+    bending = table.values(table.find_named("F_bending"))[order] if table.has("F_bending") else None
+    return StraightCrack(
+        table.values(depth)[order], table.values(membrane)[order], bending, f"the table {path}"
+    )
+
+
+def write_factors(path: Path, columns: dict[str, Floats]) -> None:
+    rows = [",".join(f"{x:.9g}" for x in row) for row in zip(*columns.values(), strict=True)]
+    text = "\n".join([",".join(columns), *rows]) + "\n"
+    write_whole(path, lambda part: part.write_text(text, encoding="utf-8"))
+
+
+def check_writable(path: Path) -> None:
+    """Fail before the work, not after it."""
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"{path} cannot be written. Name a file in a folder that exists.")
+
+
+def write_whole(path: Path, write: Callable[[Path], object]) -> None:
+    """A failure leaves an older file as it was."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".weldlife-", dir=path.parent) as folder:
+            write(Path(folder) / path.name)
+            (Path(folder) / path.name).replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another.") from None
