@@ -64,7 +64,7 @@ def test_spellings_of_one_table(table, header, row, marks):
         ("stress,cycles,runout,fracture\n300,1000,1,1\n", "opposite"),
         ("stress,cycles [1e5]\n300,1.5\n", "plain cycles"),
         ("max stress,cycles\n300,1000\n", "needs a column named `stress`"),
-        ("load,stress range,cycles\n3,300,1000\n", "could each be"),
+        ("stress amplitude,stress range,cycles\n3,300,1000\n", "could each be"),
     ],
 )
 def test_doubtful_tables_are_refused(table, text, message):
@@ -102,6 +102,7 @@ def test_pylife_data(shared_data, table):
     assert fit(file, "--runouts", "ignore")["slope"] == approx(6.945, abs=5e-4)
     assert fit(file, "--runouts", "ignore-levels")["slope"] == approx(9.880, abs=5e-4)
     before, after = fit(file), fit(table(file.read_text().rstrip() + "\n100,10000000,1\n"))
+    assert any("fatigue limit" in warning for warning in before["warnings"])
     for key in ("slope", "log10_c", "log_sd"):
         assert after[key] == approx(before[key], rel=1e-6)
     marked = fit(shared_data / "sn" / "fatigue-data-fractures.csv")
@@ -193,6 +194,18 @@ def test_curve_files(table):
     for text, message in (("format = 2", "Update"), ("fat = true", "number"), ("fta = 9", "`fat`")):
         with pytest.raises(InputError, match=message):
             read_curve(table(text, "bad.toml"))
+
+
+def test_a_saved_tello_curve_gives_the_life_of_the_criterion(reference):
+    strengths = ("--yield-strength", 405.27, "--taz-strength", 620.5)
+    cli_json("curve", *strengths, "--save", reference / "steel.toml")
+    with (reference / "job.toml").open("a") as job:
+        job.write(
+            '\n[[assessment]]\nname = "saved"\ncriterion = "sn"\ncurve = "steel.toml"\n'
+            'mean_stress = "morrow"\ntensile_strength = 624.52\n'
+        )
+    found = weldlife.run(reference / "job.toml")["assessments"]
+    assert found["saved"]["life"] == approx(found["taz"]["life"])
 
 
 def test_the_manual_leads_from_four_tests_to_a_contour(table):

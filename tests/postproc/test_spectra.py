@@ -120,7 +120,7 @@ def test_a_spectrum_event_gives_the_permissible_load(reference):
     )
     assert found["damage"]["50"] == approx(spectrum.damage(curve, stress_range), rel=1e-4)
     permitted = allowable(curve, spectrum, survival=95).max_stress_range
-    assert found["load_factor"]["95"] == approx(permitted / stress_range, rel=1e-3)
+    assert found["load_factor"] == approx(permitted / stress_range, rel=1e-3)
 
 
 @pytest.mark.parametrize(("keep", "small"), [("mean", (150.0, 450.0)), ("first", (0.0, 300.0))])

@@ -157,10 +157,10 @@ def _print(summary: dict[str, Any]) -> None:
         rows = [(text, f"{r2:.4f}") for text, r2 in zip(equations, model["r_squared"], strict=True)]
         print_table(model["source"], ["equation", "R²"], rows, 1)
     for each in summary["curves"]:
-        table = each["table"]
+        table, source = each["table"], each["source"].removeprefix(f"{each['name']}, ")
         values = (f"{k} {v:.5g}" for k, v in each.items() if isinstance(v, int | float))
         print_table(
-            f"{each['name']}: {each['source']}\n{', '.join(values)}",
+            f"{each['name']}: {source}\n{', '.join(values)}",
             ["cycles", *(f"{life:.0e}".replace("+0", "") for life in _LIVES)],
             [
                 (

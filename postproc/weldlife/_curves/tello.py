@@ -54,7 +54,9 @@ def tello_curve(
         )
     exponent = (ratio / model.factor) ** (1 / model.power)
     fat = _BASE_FAT + 1000 * model.gradient / (ratio - model.pole)
-    return SNCurve(fat, 1 / exponent, weibull_shape=weibull_shape, source=model.source)
+    outside = bool(validity_warnings(yield_strength, taz_strength, model))
+    source = model.source + "; outside its range of validity" * outside
+    return SNCurve(fat, 1 / exponent, weibull_shape=weibull_shape, source=source)
 
 
 def refit_tello(

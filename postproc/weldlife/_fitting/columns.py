@@ -51,6 +51,8 @@ class Sheet:
             names = {i: plain(n) for i, n in enumerate(table.names) if i not in found.values()}
             fits = [i for i, name in names.items() if re.fullmatch(pattern, name)]
             fits = [i for i in fits if names[i] == meaning] or fits
+            if meaning == "stress":  # rather than the load that caused it
+                fits = [i for i in fits if "stress" in names[i]] or fits
             if meaning in found or not fits:
                 continue
             if len(fits) > 1:

@@ -34,7 +34,7 @@ class LeastSquares:
 
 
 def least_squares(design: Floats, y: Floats) -> LeastSquares:
-    inverse = np.linalg.inv(design.T @ design)
+    inverse = np.asarray(np.linalg.inv(design.T @ design), dtype=float)
     coefficients = inverse @ design.T @ y
     residuals, freedom = y - design @ coefficients, len(y) - design.shape[1]
     deviation = float(residuals @ residuals / max(freedom, 1)) ** 0.5

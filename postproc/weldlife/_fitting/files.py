@@ -32,7 +32,7 @@ _TESTS = {
     "stress": r"(?!.*\b(max|min|maximum|minimum|yield|id)\b)"
     r"(.*(stress|strain|range|amplitude|load|force|sigma|spannung).*"
     r"|(d|δ|delta )?[s\u03c3]( ?[ar])?( mpa)?)",
-    "level": r"level|group",
+    "level": r"level",
 }
 
 
@@ -149,7 +149,8 @@ def _lives(sheet: Sheet, runout_at: float | None) -> tuple[Floats, Mask, list[st
     longest = cycles == cycles.max()
     round_number = float(f"{cycles.max():.1g}") == cycles.max() >= 2e6
     warnings = []
-    if not (marks or runout_at or beyond.any()) and (longest.sum() > 1 or round_number):
+    marked_any = any(cell for meaning in meanings for cell in sheet.cells(meaning))
+    if not (marked_any or runout_at or beyond.any()) and (longest.sum() > 1 or round_number):
         warnings.append(
             f"{longest.sum()} of the lives end at exactly {cycles.max():g} cycles, and count as "
             f"failures. If they are run-outs, give --runout-at {cycles.max():g}."
@@ -212,7 +213,7 @@ def read_traverse(
     sheet = Sheet.read(path, patterns, decimal, ("position", "hardness", "zone"))
     if re.search(r"\b(hr[abc]|hbw?|hk|rockwell|brinell|knoop)\b", sheet.name("hardness")):
         raise InputError(f"{path}: the hardness is not Vickers. Convert it to HV.")
-    if sheet.unit("position") not in ("", "mm"):
+    if sheet.unit("position") not in ("", "-", "mm"):
         raise InputError(f"{path}: the positions are in {sheet.unit('position')}. Give mm.")
     zones = sheet.cells("zone") if "zone" in sheet.found else None
     if zones and "" in zones:

@@ -13,7 +13,7 @@ from .checks import check_percent, check_positive, generator, numbers, positives
 from .likelihood import quantile
 from .regression import check_enough, select
 from .result import CurveFit, Line, check_slope, curve_fit, programme_warnings, specimen_rows
-from .specimens import at_zero_mean, specimens
+from .specimens import at_zero_mean, describe_tests, specimens
 
 # Shape, scale and location. An assumption: its mean is the design codes' slope of 3.
 SLOPE_WEIBULL = (2.0, 1.13, 2.0)
@@ -131,8 +131,7 @@ def fit_hybrid(
         "specimens": specimen_rows(everyone, used=used, suspect=suspect),
         "warnings": warnings + programme_warnings(everyone, suspect, scale),
     }
-    source = f"hybrid method on {len(y)} tests and {virtual} virtual specimens, seed {seed}"
-    source += ", at zero mean" * bool(fatigue_coefficient)
+    source = f"hybrid method on {describe_tests(tests, fatigue_coefficient)}, seed {seed}"
     line = Line(float(at_pivot + slope * np.log10(pivot)), slope, scale, shift)
     return curve_fit(line, source, survival, confidence, details)
 

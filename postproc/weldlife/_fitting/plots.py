@@ -52,7 +52,8 @@ def _text(name: str) -> str:
 def _sn_axes(axes: Axes, unit: str = "MPa") -> None:
     axes.set(xscale="log", yscale="log", xlabel="cycles", ylabel=f"range ({_text(unit)})")
     low, high = axes.get_ylim()
-    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 3, 4, 6, 8) if high < 50 * low else (1, 3)))
+    steps = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8) if high < 10 * low else (1, 2, 5)
+    axes.yaxis.set_major_locator(LogLocator(subs=steps))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.yaxis.set_minor_formatter(NullFormatter())
 
@@ -142,7 +143,7 @@ def plot_weibull(summary: dict[str, Any], path: str | Path) -> None:
         ):
             if chosen:
                 points = [r["cycles"] for r in chosen], height([r["rank"] for r in chosen])
-                axes.plot(*points, "o", label=name, zorder=3, **style)  # type: ignore[arg-type]
+                axes.plot(*points, "o", label=name, zorder=3, **style)
         if stopped := [row["cycles"] for row in rows if row["runout"]]:
             axes.plot(stopped, [levels.min()] * len(stopped), "k>", mfc="white", label="run-outs")
         if line := summary["rank_regression"]:

@@ -13,7 +13,7 @@ from . import e739
 from .checks import check_choice, check_percent, check_positive, generator
 from .likelihood import estimate, life_bound, quantile, resample
 from .result import CurveFit, Line, check_slope, curve_fit, programme_warnings, specimen_rows
-from .specimens import Specimens, at_zero_mean, group_levels, specimens
+from .specimens import Specimens, at_zero_mean, describe_tests, group_levels, specimens
 
 _BAND_POINTS = 21
 
@@ -105,8 +105,14 @@ def fit_curve(
         "replication": e739.replication(tests.level),
         "specimens": specimen_rows(everyone, used=used, suspect=suspect),
     }
-    warnings += programme_warnings(everyone, suspect, found.scale) + _warnings(details, tests)
-    source = f"{method} on {used.sum()} tests{', at zero mean' * bool(fatigue_coefficient)}"
+    warnings += programme_warnings(everyone, suspect, found.scale) + _warnings(details)
+    if not slope and tests.runout.any() and fitted > 1.25 * plain.coefficients[1]:
+        warnings.append(
+            f"the run-outs raise the slope from {plain.coefficients[1]:.3g} to {fitted:.3g}, a "
+            "sign of a fatigue limit, which one straight line cannot follow. For the finite-life "
+            "line, set `runouts` to ignore-levels."
+        )
+    source = f"{method} on {describe_tests(tests, fatigue_coefficient)}"
     return curve_fit(line, source, survival, confidence, details | {"warnings": warnings})
 
 
@@ -188,7 +194,7 @@ def _by_likelihood(
     return _Estimate(median, scale, shift, interval(at), interval(parameters))
 
 
-def _warnings(details: dict[str, Any], tests: Specimens) -> list[str]:
+def _warnings(details: dict[str, Any]) -> list[str]:
     warnings = []
     if (test := details["lack_of_fit"]) and not test["linear"]:
         warnings.append(f"the line fails the lack-of-fit test (p = {test['p_value']:.2g}).")
@@ -201,10 +207,5 @@ def _warnings(details: dict[str, Any], tests: Specimens) -> list[str]:
         warnings.append(
             "the programme is below every class of ASTM E739, which starts at 6 specimens and 17% "
             "replication."
-        )
-    if tests.runout.mean() > 0.25:
-        warnings.append(
-            f"{tests.runout.sum()} of {len(tests.runout)} specimens are run-outs. Near a fatigue "
-            "limit they flatten one straight line; compare with `runouts` set to ignore-levels."
         )
     return warnings

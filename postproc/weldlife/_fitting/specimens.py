@@ -47,6 +47,12 @@ def specimens(
     return Specimens(ranges, lives, flags(runout, count), levels, means)
 
 
+def describe_tests(tests: Specimens, coefficient: float | None) -> str:
+    """For a curve's source, which goes with it into every result."""
+    span = f"ranges {tests.stress_range.min():g} to {tests.stress_range.max():g}"
+    return f"{len(tests.cycles)} tests at {span}{', moved to zero mean' * bool(coefficient)}"
+
+
 def group_levels(stress: Floats) -> Ints:
     firsts: list[float] = []
     for value in np.unique(stress):

@@ -39,7 +39,7 @@ def herd_johnson(runout: Mask) -> Floats:
     Each failure multiplies the survival by r / (r + 1), with r the specimens still on test.
     """
     on_test = np.arange(len(runout), 0, -1)
-    return 1 - np.cumprod(np.where(runout, 1.0, on_test / (on_test + 1)))
+    return 1 - np.cumprod(np.where(runout, 1.0, on_test / (on_test + 1)), dtype=np.float64)
 
 
 def anderson_darling(samples: Estimates) -> Floats:
