@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import Floats, Ints, Mask, angle, unit
+from ._arrays import Floats, Ints, Mask, angle, components, unit
 from ._errors import place
 
 # Where each type's nodes go in a row of `ShellMesh.connectivity`.
@@ -121,3 +121,34 @@ class ShellMesh(Topology):
 
     def describe_node(self, node: int) -> str:
         return f"node {self.node_ids[node]} at {place(self.points[node])}"
+
+
+def opposed_pairs(topology: Topology, pairs: Ints) -> Mask:
+    """Neighbours with one normal run through their common edge in opposite directions."""
+    starts = topology.side_nodes.reshape(-1, 2)[pairs, 0]
+    return starts[:, 0] == starts[:, 1]
+
+
+def orientation_groups(topology: Topology, pairs: Ints) -> tuple[Ints, Mask]:
+    """Per element: the group that these pairs of sides join it to, and whether to turn it over."""
+    count = len(topology.connectivity)
+    clash = opposed_pairs(topology, pairs) * count
+    first, second = (pairs // 4).T
+    # Each element stands twice, as it is and turned over.
+    links = np.r_[np.c_[first, second + clash], np.c_[first + count, second + count - clash]]
+    as_is, turned = components(2 * count, links).reshape(2, count)
+    return np.minimum(as_is, turned), as_is > turned
+
+
+def consistent_flips(topology: Topology) -> Mask:
+    """Which elements to turn over so that neighbours agree, also across folds."""
+    pairs = topology.side_pairs
+    return orientation_groups(topology, pairs[topology.sides_on_edge.ravel()[pairs[:, 0]] == 2])[1]
+
+
+def flipped(connectivity: Ints, flips: Mask) -> Ints:
+    result = connectivity.copy()
+    triangle = connectivity[:, 3] < 0
+    result[flips & ~triangle] = connectivity[flips & ~triangle][:, [0, 3, 2, 1, 7, 6, 5, 4]]
+    result[flips & triangle] = connectivity[flips & triangle][:, [0, 2, 1, 3, 6, 5, 4, 7]]
+    return result

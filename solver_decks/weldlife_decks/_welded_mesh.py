@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
-from ._arrays import Floats, Ints, Mask, components
+from ._arrays import Floats, Ints
 from ._mesh import Topology
 from ._spec import Junction
 
@@ -42,25 +40,3 @@ class WeldedMesh:
     named_nodes: dict[str, Ints]
     sketch: Sketch
     warnings: list[str]
-
-
-def consistent_flips(topology: Topology) -> Mask:
-    """Which elements to turn over so that neighbours agree on their normals."""
-    count = len(topology.connectivity)
-    pairs = topology.side_pairs
-    pairs = pairs[topology.sides_on_edge.ravel()[pairs[:, 0]] == 2]
-    starts = topology.side_nodes.reshape(-1, 2)[pairs, 0]
-    # Neighbours that agree run through their common edge in opposite directions.
-    clash = (starts[:, 0] == starts[:, 1]) * count
-    first, second = (pairs // 4).T
-    links = np.r_[np.c_[first, second + clash], np.c_[first + count, second + count - clash]]
-    label = components(2 * count, links)
-    return label[:count] > label[count:]
-
-
-def flipped(connectivity: Ints, flips: Mask) -> Ints:
-    result = connectivity.copy()
-    triangle = connectivity[:, 3] < 0
-    result[flips & ~triangle] = connectivity[flips & ~triangle][:, [0, 3, 2, 1, 7, 6, 5, 4]]
-    result[flips & triangle] = connectivity[flips & triangle][:, [0, 2, 1, 3, 6, 5, 4, 7]]
-    return result

@@ -16,6 +16,8 @@ _OTHER_NODE_COUNTS = {
 
 @dataclass(frozen=True)
 class Entities:
+    """Sets keep repeated members, as ccx loads those once for each time."""
+
     nodes: dict[int, tuple[float, float, float]] = field(default_factory=dict)
     elements: dict[int, tuple[str, list[int]]] = field(default_factory=dict)
     node_sets: dict[str, list[int]] = field(default_factory=dict)
@@ -53,8 +55,6 @@ def read_entities(cards: list[Card]) -> Entities:
         for card in cards:
             if card.keyword == keyword:
                 add(card, entities)
-    for sets in (entities.node_sets, entities.element_sets):
-        sets.update({name: sorted(set(members)) for name, members in sets.items()})
     return entities
 
 

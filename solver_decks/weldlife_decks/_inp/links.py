@@ -31,12 +31,12 @@ def read_links(cards: list[Card], entities: Entities) -> list[Link]:
             links.append(_rigid_body(card, entities))
         elif card.keyword == "COUPLING":
             node = entities.nodes_named(card.required("REFNODE"), card.head)[0]
-            nodes, exact = _surface_nodes(card.required("SURFACE"), card.head, cards, entities)
+            nodes = _surface_nodes(card.required("SURFACE"), card.head, cards, entities)
             kinematic = following is not None and following.keyword == "KINEMATIC"
-            links.append(Link(frozenset({node, *nodes}), exact, node, kinematic=kinematic))
+            links.append(Link(frozenset({node, *nodes}), True, node, kinematic=kinematic))
         elif card.keyword == "TIE":
             row = card.first_row()
-            sides = [_surface_nodes(name, row, cards, entities)[0] for name in row.fields[:2]]
+            sides = [_surface_nodes(name, row, cards, entities) for name in row.fields[:2]]
             links.append(Link(frozenset().union(*sides)))
         elif card.keyword == "DISTRIBUTINGCOUPLING":
             nodes = entities.nodes_of(entities.elements_named(card.required("ELSET"), card.head))
@@ -61,10 +61,8 @@ def _rigid_body(card: Card, entities: Entities) -> Link:
     return Link(frozenset(nodes), True, reference, rotation, kinematic=True)
 
 
-def _surface_nodes(
-    name: str, user: Row, cards: list[Card], entities: Entities
-) -> tuple[set[int], bool]:
-    """A surface's nodes, and whether they are exact: element faces give their whole elements."""
+def _surface_nodes(name: str, user: Row, cards: list[Card], entities: Entities) -> set[int]:
+    """A surface's nodes. Element faces give those of their whole elements."""
     found = [c for c in cards if c.keyword == "SURFACE" and c.parameters.get("NAME") == name]
     if not found:
         raise user.error(f"there is no surface {name}. Define it with *SURFACE.")
@@ -75,7 +73,7 @@ def _surface_nodes(
                 nodes.update(entities.nodes_named(row.fields[0], row))
             else:
                 nodes |= entities.nodes_of(entities.elements_named(row.fields[0], row))
-    return nodes, all(card.parameters.get("TYPE") == "NODE" for card in found)
+    return nodes
 
 
 def _equations(card: Card, entities: Entities) -> list[Link]:

@@ -24,6 +24,7 @@ class Step:
     # Loads whose nodal values only ccx knows: (keyword, target, label) to the nodes they touch.
     spread: dict[tuple[str, int | str, str], set[int]] = field(default_factory=dict)
     carried_over: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def procedure(self) -> str:
@@ -112,12 +113,21 @@ def _add_supports(cards: list[Card], step: Step, entities: Entities) -> None:
             step.held.update({(node, dof): value for dof in range(first, min(last, 6) + 1)})
 
 
+def _loaded(members: list[int], row: Row, step: Step) -> list[int]:
+    if len(set(members)) < len(members):
+        step.warnings.append(
+            f"{row.file.name}, line {row.line}: set {row.fields[0]} lists some members more than "
+            "once, and they are loaded as often. Remove the repeats if that is not meant."
+        )
+    return members
+
+
 def _add_forces(cards: list[Card], step: Step, entities: Entities) -> None:
     for card, row in _rows(cards, "CLOAD"):
         dof, value = row.integer(1), row.number(2)
         if not 1 <= dof <= 6:
             raise row.error(f"a force has a direction from 1 to 6, not {dof}.")
-        for node in entities.nodes_named(row.fields[0], row):
+        for node in _loaded(entities.nodes_named(row.fields[0], row), row, step):
             step.forces[node, dof] = step.forces.get((node, dof), 0.0) + value
             if card.parameters.keys() - {"OP"}:
                 step.spread["CLOAD", node, str(dof)] = {node}
@@ -127,7 +137,7 @@ def _add_spread_loads(cards: list[Card], step: Step, entities: Entities) -> None
     for _, row in _rows(cards, "DLOAD") + _rows(cards, "DSLOAD"):
         name, value = row.fields[0], row.number(2)
         if name.isdecimal() or name in entities.element_sets:
-            for element in entities.elements_named(name, row):
+            for element in _loaded(entities.elements_named(name, row), row, step):
                 nodes = set(entities.elements[element][1]) if value else set()
                 step.spread["DLOAD", element, row.fields[1]] = nodes
         else:

@@ -9,9 +9,9 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._errors import ModelError, place
-from .._mesh import Topology
+from .._mesh import Topology, consistent_flips, flipped
 from .._spec import ASSUMED_THICKNESS, Drawing, require_thickness
-from .._welded_mesh import BOTH_FACES, THROAT, Sketch, WeldedMesh, consistent_flips, flipped
+from .._welded_mesh import BOTH_FACES, THROAT, Sketch, WeldedMesh
 from . import rows as weld_rows
 from .bands import cut_bands
 from .beads import Flank, plan_beads

@@ -28,6 +28,8 @@ class Solid:
     bottom: Ints  # [S]
     top: Ints  # [S]
     to_faces: Floats  # [K, 2, I]: from the points to the corners, positive face first
+    nodes: Floats  # [N, 3] natural coordinates
+    points: Floats  # [I, 3]
 
 
 @cache
@@ -59,7 +61,19 @@ def solid(shell_type: str) -> Solid:
         np.array([layout.index((i, -1)) for i in range(len(slots))]),
         np.array([layout.index((i, 1)) for i in range(len(slots))]),
         (_monomials(faces, linear) @ fit).reshape(corners, 2, -1),
+        nodes,
+        points,
     )
+
+
+def turned_over(shell_type: str) -> tuple[Ints, Ints]:
+    """Where each node and integration point is found in the element with reversed node order."""
+
+    def order(places: Floats) -> Ints:
+        mirrored = places[:, [1, 0, 2]] * [1, 1, -1]
+        return np.abs(mirrored[:, None] - places).sum(axis=2).argmin(axis=1)
+
+    return order(solid(shell_type).nodes), order(solid(shell_type).points)
 
 
 def _powers(corners: int, quadratic: bool) -> Ints:

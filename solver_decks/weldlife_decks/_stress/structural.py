@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Ints, Mask
-from .._errors import some
+from .._errors import ModelError, some
 from .._mesh import ShellMesh
 from .._welded_mesh import BOTH_FACES, FIND_FACE
 from .fields import ShellFields
@@ -63,7 +63,10 @@ class ToeStress:
 def toe_stress(mesh: ShellMesh, fields: ShellFields, toe: Toe, held: Mask) -> ToeStress:
     """`held` [node, 6] marks supported directions."""
     codes = {(element, side): code for element, side, code in toe.sides.tolist()}
-    runs = trace_runs(mesh, fields, [Edge(*key, forward=True) for key in codes])
+    try:
+        runs = trace_runs(mesh, fields, [Edge(*key, forward=True) for key in codes])
+    except ModelError as error:
+        raise ModelError(f"weld {toe.name}: {error}") from None
     solver = LineLoadSolver(mesh, fields, held, runs)
     rows: list[tuple[Any, ...]] = []
     segments, unknown_face, start = [], 0, 0.0
