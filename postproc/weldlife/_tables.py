@@ -207,22 +207,17 @@ def _first_data_row(path: Path, rows: list[list[str]]) -> int:
 
 
 def _header(rows: list[list[str]], width: int) -> tuple[list[str], list[str]]:
-    units = [""] * width
-    fitting = [row for row in (_join_units(row, width) for row in rows) if len(row) >= width]
-    if len(fitting) < len(rows) and len(rows) > 1 and all(map(is_unit, rows[-1])) and fitting:
-        fitting.append(rows[-1])  # the last columns have no unit
-    if len(fitting) > 1 and all(map(is_unit, fitting[-1][1:] or fitting[-1])):
-        units = [unit.strip("[]()") for unit in fitting.pop()]
-    exact = [row for row in fitting if len(row) == width]
-    names = (fitting[-1:] if not exact or len(fitting[-1]) <= width + 2 else exact[-1:]) or [
-        [""] * width
-    ]
-    result = list(names[0])
-    units = (units + [""] * len(result))[: len(result)]
-    for i, name in enumerate(result):
+    """The names are in the last row that is wide enough; a row of units may follow them."""
+    units = []
+    if len(rows) > 1 and all(map(is_unit, rows[-1][1:] or rows[-1])):
+        rows, units = rows[:-1], [unit.strip("[]()") for unit in rows[-1]]
+    joined = (_join_units(row, width) for row in reversed(rows))
+    names = next((row for row in joined if len(row) >= width), [""] * width)
+    units = (units + [""] * len(names))[: len(names)]
+    for i, name in enumerate(names):
         if match := re.fullmatch(r"(.*?)\s*[\[(]([^\[\]()]*)[\])]", name):
-            result[i], units[i] = match[1], match[2]
-    return result, units
+            names[i], units[i] = match[1], match[2]
+    return names, units
 
 
 def _join_units(row: list[str], width: int) -> list[str]:
