@@ -147,6 +147,16 @@ def _layout(p: Parameters, left: str, right: str) -> Layout:
             WeldRule(f"{side}-diagonal", (p["diagonal_size"] / 2, inner, -p["diagonal_depth"]))
         )
         rules.append(WeldRule(f"{side}-bracket", (0, inner, 0)))
+        head = sign * (abs(inner) - p["diagonal_depth"] - underside)
+        named = {
+            "diagonal-top": (p["diagonal_size"] / 2, head, underside),
+            "cross-member": (0, y, underside),
+            "lower-flange": (p["beam_length"] / 2, y, 0),
+            "upper-flange": (0, y, p["beam_height"]),
+            "pin-inner": (p["pin_diameter"] / 2, inner, -p["pin_depth"]),
+            "pin-outer": (p["pin_diameter"] / 2, 2 * y - inner, -p["pin_depth"]),
+        }
+        rules += [WeldRule(f"{side}-{name}", at) for name, at in named.items()]
         # The trailing arm's bush bears on the middle of the pin.
         seat, radius = p["bracket_width"] / 4, p["pin_diameter"]
         box = (
@@ -159,9 +169,12 @@ def _layout(p: Parameters, left: str, right: str) -> Layout:
     parts = tuple(
         Part(name, p[f"{key}_thickness"], (name,), True) for name, key in thickness.items()
     )
+    # The bench holds the beams as the rest of the frame would: at their cut ends and on top.
+    bench = [Region(plane=(0, sign * p["beam_length"] / 2)) for _, sign in _SIDES]
+    bench.append(Region(("upper flanges",)))
     return Layout(
         Drawing(partial(_draw, p, (left, right)), parts, WeldRule(), tuple(rules), 14.0, 40.0),
-        (Support("bench", Region(("upper flanges",)), (1, 2, 3)),),
+        tuple(Support("bench", region, (1, 2, 3)) for region in bench),
         tuple(loads),
         tuple((side, f"{side} pin", "fy") for side, _ in _SIDES),
     )

@@ -18,7 +18,7 @@ _DEFAULTS = {
     "front_height": 56.0,
     "rear_width": 84.0,
     "rear_height": 104.0,
-    "corner_radius": 14.0,
+    "corner_radius": 18.0,
     "pivot_length": 230.0,
     "pivot_diameter": 84.0,
     "pivot_thickness": 6.0,
@@ -106,7 +106,7 @@ def _layout(p: Parameters) -> Layout:
     )
     wheel = Region(("rod",), plane=(1, p["wheel_offset"]))
     return Layout(
-        Drawing(partial(_draw, p), parts, WeldRule(model="inclined"), rules, 8.0, 14.0),
+        Drawing(partial(_draw, p), parts, WeldRule(model="inclined"), rules, 8.5, 14.0),
         (*bushes, spring),
         (LoadPoint("wheel", wheel, (p["length"], p["wheel_offset"], 0)),),
         tuple((direction, "wheel", direction) for direction in DIRECTIONS),
