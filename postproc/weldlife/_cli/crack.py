@@ -47,8 +47,9 @@ def crack(
         _Number, Option(help="Least over greatest stress of a cycle. Default: 0.")
     ] = None,
     bending_ratio: Annotated[float, Option(help="The share of the stress that is bending.")] = 0.0,
-    spectrum: Annotated[
-        str | None, Option(help="Blocks: a file with columns range (MPa) and cycles, or din-15018.")
+    blocks: Annotated[
+        str | None,
+        Option(help="A spectrum: a file with columns range (MPa) and cycles, or din-15018."),
     ] = None,
     shape: Annotated[_Number, Option(help="Design spectrum: 1 on roads, 2 in fields.")] = None,
     total_cycles: Annotated[_Number, Option(help="Design spectrum: all its cycles.")] = None,
@@ -129,13 +130,13 @@ def crack(
         notes: list[str] = []
         if history:
             steady = {"stress_range": stress_range, "stress_ratio": stress_ratio}
-            inputs.refuse_unused("a loading other than --history", spectrum=spectrum, **steady)
+            inputs.refuse_unused("a loading other than --history", blocks=blocks, **steady)
             inputs.refuse_unused("a loading other than --history", **design)
             event, notes = inputs.read_stress_history(history, channel, scale, decimal)
         else:
             inputs.refuse_unused("--history", channel=channel, scale=scale)
-            blocks = inputs.read_blocks(stress_range, spectrum, decimal, **design)
-            event = single.block_loading(*blocks, stress_ratio or 0.0)
+            levels = inputs.read_blocks(stress_range, blocks, decimal, **design)
+            event = single.block_loading(*levels, stress_ratio or 0.0)
         scatter = LOG_SD if log_sd is None else log_sd
         strengths = (yield_strength, tensile_strength, youngs_modulus, residual_stress)
         case = single.CrackCase(

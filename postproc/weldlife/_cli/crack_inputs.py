@@ -105,7 +105,7 @@ def read_blocks(
     """Ranges and their counts. `stress_range` is the only range, or else the spectrum's peak."""
     if (blocks, shape, total_cycles, peak_cycles) == (None,) * 4:
         if stress_range is None:
-            raise InputError("there is no load. Give --stress-range, --spectrum or --history.")
+            raise InputError("there is no load. Give --stress-range, --blocks or --history.")
         return np.array([stress_range]), np.ones(1)
     spectrum = choose_spectrum(shape, total_cycles, peak_cycles, blocks, decimal=decimal)
     # Blocks that reach no more than 1 are fractions of the peak.

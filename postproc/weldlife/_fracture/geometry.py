@@ -15,7 +15,7 @@ LAP_SOURCE = (
 )
 # Equations 7 to 10, from the highest power of a/S down, and the a/S up to which each is used.
 # The paper states no range. Its eccentric crack breaks at 0.2, past which that fit explodes; its
-# central crack lasts the 41% longer that it reports if it grows to 0.6.
+# central crack lasts 40% longer if it grows to 0.6, where the paper reports 41%.
 LAP_JOINTS = {
     "lap-central-straight": ((-171.67, 473.39, -484.75, 230.68, -47.97, 14.74), 0.6),
     "lap-central-convex": ((-180.11, 496.24, -507.9, 241.49, -50.261, 14.912), 0.6),
@@ -92,12 +92,13 @@ def lap_joint(name: str) -> StraightCrack:
     """The stress is the force over the plate's section; F includes the joint's own bending."""
     polynomial, deepest = LAP_JOINTS[name]
     x = np.linspace(0, deepest, _POINTS)
-    return StraightCrack(x, np.polyval(polynomial, x), None, f"{name} of {LAP_SOURCE}")
+    factors = np.polyval(polynomial, x).astype(float)
+    return StraightCrack(x, factors, None, f"{name} of {LAP_SOURCE}")
 
 
 def edge_crack() -> StraightCrack:
     """A plain strip, up to a/S = 0.6. Tension after Tada, bending after Brown and Srawley."""
     x = np.linspace(0, 0.6, _POINTS)
     tension = np.array([edge_tension(max(each, 1e-9)) for each in x])
-    bending = np.polyval((14.0, -13.08, 7.33, -1.4, 1.122), x)
+    bending = np.polyval((14.0, -13.08, 7.33, -1.4, 1.122), x).astype(float)
     return StraightCrack(x, tension, bending, "straight edge crack in a plain strip")

@@ -26,7 +26,7 @@ _DEFAULT_SOURCE = (
     "two deviations of 0.17 above the median"
 )
 # Steels, in air or seawater, grow between these mm per cycle at the probe's range of K.
-_PROBE, _SLOWEST, _FASTEST = 20.0, 1e-5, 2e-3
+_PROBE, _SLOWEST, _FASTEST = 20.0, 1e-5, 1e-3
 
 
 @dataclass(frozen=True)

@@ -182,4 +182,9 @@ def _warnings(case: CrackCase, growth: Growth) -> list[str]:
                 f"the crack is deeper than {TOE_DEPTH:g} thicknesses or than its own length, where "
                 "Newman and Raju's equations lose their accuracy."
             )
+    elif case.limits.yield_strength and case.geometry.bending is None:
+        warnings.append(
+            "Lr takes the nominal stress as membrane stress. Bending that the joint itself causes, "
+            "as a lap joint does, is in K but not in Lr, so collapse may come sooner."
+        )
     return warnings

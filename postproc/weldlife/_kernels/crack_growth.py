@@ -277,7 +277,8 @@ def grow(
                 if not last:
                     break
         for event in range(events):
-            shares[event] += span * (by_event[0, event] / a + by_event[1, event] / c) / total**2
+            own = by_event[0, event] / a + by_event[1, event] / c
+            shares[event] += own / total * (span / total)
         passes += span / total
         depth *= math.exp(deeper * span)
         half_length *= math.exp((1 - deeper) * span)

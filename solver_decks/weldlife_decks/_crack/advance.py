@@ -49,7 +49,7 @@ def advance_crack(
     `bending_ratio` is the share of the nominal surface stress that is applied as bending.
     """
     least, most = _SHALLOWEST * section.thickness, _DEEPEST * section.thickness
-    if not least <= initial_depth <= final_depth <= most:
+    if not least * (1 - 1e-9) <= initial_depth <= final_depth <= most * (1 + 1e-9):
         raise ModelError(
             f"the crack is to grow from {initial_depth:g} to {final_depth:g} mm. Give rising "
             f"depths between {least:g} and {most:g} mm."

@@ -10,7 +10,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -66,11 +66,11 @@ def mesher() -> Iterator[Callable[[Section, Floats], CrackMesh]]:
             )
         return answer
 
-    with suppress(BrokenPipeError), child:
-        try:
-            yield mesh
-        finally:
-            child.kill()
+    try:
+        yield mesh
+    finally:
+        child.kill()
+        child.communicate()
 
 
 def serve() -> None:
@@ -82,7 +82,7 @@ def serve() -> None:
     gmsh.initialize(readConfigFiles=False, interruptible=False)
     for name in ("General.Terminal", "Mesh.MeshSizeExtendFromBoundary", "Mesh.MeshSizeFromPoints"):
         gmsh.option.setNumber(name, 0)
-    while sys.stdin.buffer.peek(1):
+    while True:  # until it is killed, or its input ends
         section, path = pickle.load(sys.stdin.buffer)
         answer: CrackMesh | str
         try:

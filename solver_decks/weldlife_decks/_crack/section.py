@@ -40,10 +40,10 @@ class Section:
             "overlap": (self.overlap, 1.0, 30.0),
             "free length": (self.free_length, 2.0, 50.0),
         }
-        for name, (value, least, most) in limits.items():
-            if not least * self.thickness <= value <= most * self.thickness:
+        for name, (size, least, most) in limits.items():
+            if not least <= round(size / self.thickness, 9) <= most:
                 raise ModelError(
-                    f"the {name} is {value:g} mm. Give one between {least * self.thickness:g} "
+                    f"the {name} is {size:g} mm. Give one between {least * self.thickness:g} "
                     f"and {most * self.thickness:g} mm."
                 )
 

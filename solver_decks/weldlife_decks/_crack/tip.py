@@ -28,7 +28,8 @@ def kink(k1: float, k2: float, poisson_ratio: float) -> tuple[float, float]:
 
     S = a11 K_I^2 + 2 a12 K_I K_II + a22 K_II^2 (equation 5), with Sih's coefficients. Of its
     minima, the one under hoop tension counts: it lies against the sign of K_II. The equivalent K
-    is the K_I that alone has the same least density. For K_I of zero or more.
+    is the K_I that alone has the same least density. For K_I of zero or more, and a
+    Poisson's ratio of 0.25 to 0.35: with a small one, pure opening has its minimum elsewhere.
     """
     kappa, size = 3 - 4 * poisson_ratio, math.hypot(k1, k2)
     opening, sliding = k1 / size, abs(k2) / size
