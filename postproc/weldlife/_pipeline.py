@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from ._criteria.criterion import Assessment
+from ._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from ._errors import InputError
 from ._event import Event
 from ._gauge import rosette
 from ._job.events import read_events
 from ._job.job import Job, read_job
-from ._job.model import Progress, job_channels, prepare_model
+from ._job.model import Model, Progress, job_channels, prepare_model
 from ._job.solve import solve_model
+from ._job.steels import with_steel
 from ._output.folder import check_folder, write_folder
 from ._output.summary import summarise
 from ._results import Outcome, Results, public_results
@@ -59,22 +60,63 @@ def run_job(job: Job, progress: Progress) -> Outcome:
 
     solved = solve_model(model, [channel.name for channel in channels], progress, try_out)
     assessments = assess(job, solved.stresses, events, progress)
+    assessments = judge(job, solved.stresses, events, assessments, progress)
     warnings = [*model.warnings, *solved.warnings, *event_warnings]
     warnings += [f"{each.name}: {warning}" for each in assessments for warning in each.warnings]
+    warnings += _coverage_warnings(model, assessments)
     summary = summarise(job, model, solved, events, assessments, warnings)
     summary["gauges"] = _gauges(job, solved.stresses, events)
-    return Outcome(job.path, summary, solved.stresses, events, assessments, model.deck_text)
+    lives = [each for each in assessments if isinstance(each, Assessment)]
+    safety = [each for each in assessments if isinstance(each, SafetyAssessment)]
+    return Outcome(job.path, summary, solved.stresses, events, lives, model.deck_text, safety)
 
 
 def assess(
     job: Job, stresses: UnitStresses, events: Sequence[Event], progress: Progress
-) -> list[Assessment]:
+) -> list[AnyAssessment]:
     results = []
     for criterion in job.assessments:
         progress(f"assessing {criterion.name}")
         with job.table("assessment", criterion.name):
-            results.append(criterion.assess(stresses, events))
+            results.append(criterion.assess(with_steel(stresses, job, criterion.steel), events))
     return results
+
+
+def judge(
+    job: Job,
+    stresses: UnitStresses,
+    events: Sequence[Event],
+    results: Sequence[AnyAssessment],
+    progress: Progress,
+) -> list[AnyAssessment]:
+    """Add to each result whether it meets its required life, and the load at which it just does."""
+    judged = []
+    for criterion, result in zip(job.assessments, results, strict=True):
+        if criterion.required_life:
+            progress(f"finding the load factor of {criterion.name}")
+        with job.table("assessment", criterion.name):
+            verdict = criterion.verdict(with_steel(stresses, job, criterion.steel), events, result)
+        judged.append(replace(result, extra=result.extra | verdict))
+    return judged
+
+
+def _coverage_warnings(model: Model, results: Sequence[AnyAssessment]) -> list[str]:
+    """What the job's criteria leave unjudged."""
+    deck, warnings = model.deck, []
+    parent = {each.criterion for each in results} & {"dang-van", "base-material"}
+    named_weld = deck.solids and any("WELD" in name for name in deck.entities.element_sets)
+    if (model.toes or named_weld) and all(each.criterion in parent for each in results):
+        warnings.append(
+            "the welds are judged by Dang Van alone. It is a criterion for the parent metal, and "
+            "can pass a weld that fails. Add a weld method, such as `volvo` or `sn`."
+            if "dang-van" in parent
+            else "`base-material` does not assess the welds, which mostly fail first. Add a weld "
+            "method, such as `volvo` or `sn`."
+        )
+    kinds = {kind for kind, _ in deck.entities.elements.values()} if parent else set()
+    if not deck.solids and any(kind.startswith("C3D") for kind in kinds):
+        warnings.append("the deck has both shells and solids, and only the shells are assessed.")
+    return warnings
 
 
 def _gauges(job: Job, stresses: UnitStresses, events: Sequence[Event]) -> dict[str, Any]:

@@ -1,12 +1,12 @@
 """What a run gives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from numpy.typing import NDArray
 
-from ._criteria.criterion import Assessment
+from ._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from ._event import Event
 from ._unit_stress import Points, Stations, UnitStresses
 
@@ -23,6 +23,14 @@ class Outcome:
     events: list[Event]
     assessments: list[Assessment]
     deck_text: str | None
+    safety: list[SafetyAssessment] = field(default_factory=list)
+
+    @property
+    def all_assessments(self) -> list[AnyAssessment]:
+        """Lives and safety factors, in the job's order."""
+        order = list(self.summary["assessments"])
+        both: list[AnyAssessment] = [*self.assessments, *self.safety]
+        return sorted(both, key=lambda each: order.index(each.name))
 
 
 class Results(dict[str, Any]):
@@ -30,8 +38,8 @@ class Results(dict[str, Any]):
 
     `arrays[assessment]` has a row per assessed point: `node`, `element`, `position`,
     `damage_<survival>`, `life_<survival>`, and for welds `weld` and `location`. An infinite life
-    is inf there. `unit_stress` has a row per weld station; its stresses have a column
-    per channel.
+    is inf there. Dang Van has `safety_factor` in place of damage and life. `unit_stress` has a
+    row per weld station; its stresses have a column per channel.
     """
 
     arrays: dict[str, Arrays]
@@ -53,7 +61,7 @@ def public_results(outcome: Outcome) -> Results:
 
     results = Results(outcome.summary)
     results.arrays = {
-        each.name: places(each.points) | each.fields() for each in outcome.assessments
+        each.name: places(each.points) | each.fields() for each in outcome.all_assessments
     }
     stress = {
         name: getattr(stations, name) for name in ("membrane", "bending", "shear", "shear_bending")

@@ -16,7 +16,10 @@ Kind = TypeVar("Kind", bound="Points")
 
 @dataclass(frozen=True)
 class Steel:
-    """Strengths in MPa. `taz_strength` is the tensile strength of the thermally affected zone."""
+    """Strengths in MPa. `taz_strength` is the tensile strength of the thermally affected zone.
+
+    `fracture_ductility` is the true strain at fracture in a tensile test.
+    """
 
     name: str
     youngs_modulus: float = 210000.0
@@ -24,11 +27,16 @@ class Steel:
     yield_strength: float | None = None
     tensile_strength: float | None = None
     taz_strength: float | None = None
+    fracture_ductility: float | None = None
+    source: str = ""
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A row of `connectivity` has corners in slots 0-3 and midside nodes in 4-7; -1 if unused."""
+    """A row of `connectivity` has corners in slots 0-3 and midside nodes in 4-7; -1 if unused.
+
+    The rows are shells, or the outer faces of solids, each with its solid's id.
+    """
 
     points: Floats
     connectivity: Ints
@@ -37,12 +45,17 @@ class Mesh:
     element_sets: dict[str, Ints]  # names in upper case
     steels: tuple[Steel, ...]
     steel: Ints  # [E] into `steels`
+    sheet: Ints | None = None  # [E] shared by shells with no joint or thickness step between them
+    welded: Mask | None = None  # the nodes of the welds themselves
+    attached: Mask | None = None  # the nodes on which a support, a load or a link acts
+    is_solid: bool = False
 
     def element_set(self, name: str) -> Ints:
         key = name.replace(" ", "").upper()
         if not len(self.element_sets.get(key, ())):
             known = [name for name, members in self.element_sets.items() if len(members)]
-            raise InputError(f"the model has no set of shells named {name}. {suggest(key, known)}")
+            kind = "solids at its surface" if self.is_solid else "shells"
+            raise InputError(f"the model has no set of {kind} named {name}. {suggest(key, known)}")
         return self.element_sets[key]
 
 
@@ -61,8 +74,8 @@ class Points:
         return len(self.node)
 
     def take(self: Kind, chosen: Ints | Mask) -> Kind:
-        columns: dict[str, Any] = {f.name: getattr(self, f.name)[chosen] for f in fields(self)}
-        return replace(self, **columns)
+        columns: dict[str, Any] = {f.name: getattr(self, f.name) for f in fields(self)}
+        return replace(self, **{k: v[chosen] for k, v in columns.items() if v is not None})
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +96,23 @@ class Stations(Points):
     def structural(self) -> Floats:
         return self.membrane + self.bending
 
+    @property
+    def surface_shear(self) -> Floats:
+        return self.shear + self.shear_bending
+
 
 @dataclass(frozen=True, eq=False)
 class SurfacePoints(Points):
     """Each element's own corners, on both faces."""
 
     tensor: Floats  # [P, C, 3] xx yy xy in `axes`
+    out_of_plane: Floats | None = None  # [P, C, 3] zz yz zx, which only solids have
+
+    @property
+    def full_tensor(self) -> Floats:
+        """[P, C, 6] as xx yy zz xy yz zx."""
+        rest = np.zeros_like(self.tensor) if self.out_of_plane is None else self.out_of_plane
+        return np.concatenate([self.tensor, rest], axis=2)[..., [0, 1, 3, 2, 4, 5]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +123,17 @@ class UnitStresses:
     segments: Ints  # [S, 4] two neighbouring stations, their edge's midside node or -1, its element
     surface: SurfacePoints
 
+    @property
+    def weld_nodes(self) -> Ints:
+        own = [] if self.mesh.welded is None else [np.flatnonzero(self.mesh.welded)]
+        return np.unique(np.concatenate([self.stations.node, *own]))
+
     def weld_stations(self, locations: tuple[str, ...]) -> Stations:
+        if self.mesh.is_solid:
+            raise InputError(
+                "the deck has no shell elements, and weld stress needs them. Mesh the mid-surfaces "
+                "with S8R and S6. Solids can be assessed by `dang-van` and `base-material`."
+            )
         stations = self.stations.take(np.isin(self.stations.location, locations))
         if not len(stations):
             raise InputError(

@@ -1,11 +1,19 @@
 """The criteria. Each is a module with a subclass of `Criterion`, and a line in this table."""
 
+from .base_material import BaseMaterial
+from .crack_growth import CrackGrowth
 from .criterion import Criterion
+from .dang_van import DangVan
+from .master_curve import MasterCurve
 from .sn import PlainSN
 from .tello_castejon import TelloCastejon
 from .volvo import Volvo
 
 CRITERIA: dict[str, type[Criterion]] = {
+    "base-material": BaseMaterial,
+    "crack-growth": CrackGrowth,
+    "dang-van": DangVan,
+    "master-curve": MasterCurve,
     "sn": PlainSN,
     "tello-castejon": TelloCastejon,
     "volvo": Volvo,

@@ -1,19 +1,19 @@
 """The route that the S-N criteria share: count each event, sum the damage, check the result."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._curves.mean_stress import MeanStressRule
 from .._curves.sn import SNCurve, life_factor
 from .._errors import InputError
 from .._event import Event
-from .._miner import miner_sums
+from .._miner import Sums, miner_sums
 from .._unit_stress import Mesh, Points
-from .criterion import Assessment, Criterion, survival_key
+from .criterion import Assessment, Criterion, scaled, survival_key
 
 STRUCTURAL_STRESS = "structural stress normal to the weld, membrane plus bending, from nodal forces"
 _LOW_CYCLE = 1e4
@@ -25,7 +25,8 @@ _ABSURD_STRESS = 5e4
 class Recipe:
     """`curves` has, for each event, the segments [S, 3] or [P, S, 3] at the survival of `scatter`.
 
-    `yield_strength` overrides that of the points' steels.
+    `yield_strength` overrides that of the points' steels. `sums` counts one event at some points,
+    where the plain kernel cannot. A method that is not `elastic` also holds above yield.
     """
 
     points: Points
@@ -37,22 +38,39 @@ class Recipe:
     yield_strength: Floats | None = None
     columns: dict[str, Floats] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    sums: Callable[[Event, Ints], Sums] | None = None
+    elastic: bool = True
 
 
-def count_damage(
-    settings: Criterion, recipe: Recipe, mesh: Mesh, events: Sequence[Event]
-) -> Assessment:
-    factors = {survival_key(s): life_factor(recipe.scatter, s) for s in settings.survival}
+def event_sums(
+    settings: Criterion, recipe: Recipe, events: Sequence[Event], rows: Ints | None = None
+) -> tuple[Floats, list[Sums]]:
+    """Damage [P, events] with the repeats, and each event's own sums."""
+    rows = np.arange(len(recipe.forms)) if rows is None else rows
+    forms, rule = recipe.forms[rows], recipe.rule.take(rows)
     sums = [
-        miner_sums(recipe.forms, event, curves, recipe.rule, settings.residue)
-        for event, curves in zip(events, recipe.curves, strict=True)
+        recipe.sums(event, rows)
+        if recipe.sums
+        else miner_sums(forms, event, own[rows] if own.ndim == 3 else own, rule, settings.residue)
+        for event, own in zip(events, recipe.curves, strict=True)
     ]
     # An event that never happens does no damage, not even a static failure.
     passes = [
         s.damage * e.repeats if e.repeats else np.zeros_like(s.damage)
         for s, e in zip(sums, events, strict=True)
     ]
-    damage = np.stack(passes, axis=1)
+    return np.stack(passes, axis=1), sums
+
+
+def count_damage(
+    settings: Criterion, recipe: Recipe, mesh: Mesh, events: Sequence[Event]
+) -> Assessment:
+    factors = {survival_key(s): life_factor(recipe.scatter, s) for s in settings.survival}
+    damage, sums = event_sums(settings, recipe, events)
+
+    def rescaled(factor: float, rows: Ints) -> Floats:
+        return event_sums(settings, recipe, scaled(events, factor), rows)[0].sum(axis=1)
+
     least, greatest = np.array([s.least for s in sums]), np.array([s.greatest for s in sums])
     columns = {"stress_min": least.min(axis=0), "stress_max": greatest.max(axis=0)}
     scatter = (
@@ -80,7 +98,17 @@ def count_damage(
         columns | recipe.columns,
         warnings,
         recipe.curves,
+        rescaled=rescaled,
     )
+
+
+def refuse_absurd(peak: Floats, points: Points, mesh: Mesh) -> None:
+    if not peak.max() < _ABSURD_STRESS:
+        raise InputError(
+            f"the stress reaches {peak.max():.3g} MPa at node "
+            f"{mesh.node_ids[points.node[peak.argmax()]]}. Check the units of the loads, the "
+            "`scale` and each channel's `step_load`: weldlife uses mm, N and MPa."
+        )
 
 
 def _largest_cycle_damage(recipe: Recipe, least: Floats, greatest: Floats) -> Floats:
@@ -109,12 +137,8 @@ def _warnings(
         by_steel = np.array([steel.yield_strength or np.inf for steel in mesh.steels])
         limit = by_steel[mesh.steel[recipe.points.element]]
     peak = np.maximum(-least, greatest).max(axis=0)
-    if not peak.max() < _ABSURD_STRESS:
-        raise InputError(
-            f"the stress reaches {peak.max():.3g} MPa at {at(int(peak.argmax()))}. Check the units "
-            "of the loads, the `scale` and each channel's `step_load`: weldlife uses mm, N and MPa."
-        )
-    if (peak / limit)[point := int((peak / limit).argmax())] > 1:
+    refuse_absurd(peak, recipe.points, mesh)
+    if recipe.elastic and (peak / limit)[point := int((peak / limit).argmax())] > 1:
         warnings.append(
             f"the stress reaches {peak[point]:.0f} MPa at {at(point)}, above the yield strength of "
             f"{limit[point]:g} MPa. The method is elastic and is not valid there."
@@ -127,7 +151,7 @@ def _warnings(
         if recipe.scatter.log_sd or recipe.scatter.weibull_shape
         else 1
     )
-    if median / _LOW_CYCLE < within[point := int(within.argmax())] < np.inf:
+    if recipe.elastic and median / _LOW_CYCLE < within[point := int(within.argmax())] < np.inf:
         warnings.append(
             f"the largest cycle at {at(point)} alone lasts {median / within[point]:.3g} cycles. "
             "Below 1e4 cycles the curve is outside its range of validity."

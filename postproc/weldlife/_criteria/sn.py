@@ -1,12 +1,15 @@
-"""`sn`: structural stress on a given S-N curve."""
+"""`sn`: structural, hot-spot or nominal stress on a given S-N curve."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
 from .._arrays import Floats
+from .._curves.catalogue import design_curve
+from .._curves.codes import DesignCurve
 from .._curves.mean_stress import (
     FKM_SLOPES,
     NO_RULE,
@@ -15,15 +18,24 @@ from .._curves.mean_stress import (
     fkm,
     gerber,
     goodman,
+    morrow_life,
 )
-from .._curves.sn import SNCurve, describe, segments
+from .._curves.sn import SNCurve
+from .._curves.tello import fatigue_strength_coefficient
 from .._errors import InputError
 from .._event import Event
-from .._settings import NonNegative, Number, Positive, Survival, Table
-from .._unit_stress import Mesh, Points, UnitStresses
-from .counting import STRUCTURAL_STRESS, Recipe, count_damage
+from .._interaction import comparison_values
+from .._settings import Name, NonNegative, Number, Positive, Survival, Table
+from .._surface_damage import plane_forms
+from .._unit_stress import Mesh, Points, Stations, UnitStresses
+from .code_checks import code_warnings
+from .counting import STRUCTURAL_STRESS, Recipe, count_damage, event_sums
 from .criterion import Assessment, Criterion, Locations
+from .shear import ignored_shear, with_shear
+from .surface import steel_values
+from .weld_stress import hot_spot_angle, hot_spot_stress, nominal_stress
 
+_IIW_TYPE_B_EXPONENT = 0.1
 _Slope = Annotated[Number, Field(ge=0, lt=1)]
 FkmSlopes = tuple[_Slope, _Slope, _Slope, _Slope]
 
@@ -42,33 +54,166 @@ class CurveTable(Table):
 
 
 class PlainSN(Criterion):
-    curve: CurveTable
-    stress: Literal["structural"] = "structural"
+    """A curve is a table, a name such as "iiw:90", or a file. Its code sets what is left out."""
+
+    curve: CurveTable | Name
+    stress: Literal["structural", "hot-spot", "nominal", "shear"] = "structural"
     locations: Locations = ("toe",)
-    mean_stress: Literal["none", "goodman", "gerber", "swt", "fkm"] = "none"
+    hot_spot: Literal["auto", "a-fine", "a-quadratic", "a-coarse", "b-fine", "b-coarse"] = "auto"
+    hot_spot_direction: Literal["principal", "normal"] = "principal"
+    nominal_path: tuple[NonNegative, Positive] | None = None
+    mean_stress: Literal["none", "goodman", "gerber", "morrow", "swt", "fkm"] = "none"
     tensile_strength: Positive | None = None
     compression_credit: bool = False
     fkm_slopes: FkmSlopes = FKM_SLOPES
-    reference_thickness: Positive = 25.0
-    thickness_exponent: NonNegative = 0.0
+    reference_thickness: Positive | None = None
+    thickness_exponent: NonNegative | None = None
+    partial_factor: Annotated[Number, Field(ge=1)] = 1.0
+    log_sd: Positive | None = None
+    shear_curve: CurveTable | Name | None = None
+    interaction: Literal["iiw", "ec3"] | None = None
+    comparison_value: Annotated[Number, Field(gt=0, le=1)] | None = None
 
     def assess(self, stresses: UnitStresses, events: Sequence[Event]) -> Assessment:
-        curve = SNCurve(**self.curve.model_dump())
-        stations = stresses.weld_stations(self.locations)
-        factor = thickness_factor(
-            stations.thickness, self.reference_thickness, self.thickness_exponent
-        )
-        curves = segments(curve) * np.stack([factor, factor, np.ones_like(factor)], axis=1)[:, None]
-        method = {
-            "stress": STRUCTURAL_STRESS,
-            "locations": list(self.locations),
-            "curve": describe(curve),
-            "thickness": describe_thickness(self.reference_thickness, self.thickness_exponent),
-        }
+        design, stations = self._design(self.curve), stresses.weld_stations(self.locations)
+        self._check_keys(design)
+        settings = self.model_copy(update={"survival": self._survivals(design)})
         rule = self._rule(stresses.mesh, stations)
-        forms = stations.structural[:, None]
-        recipe = Recipe(stations, forms, [curves] * len(events), curve, rule, method)
-        return count_damage(self, recipe, stresses.mesh, events)
+        recipe = self._recipe(design, stations, rule, len(events))
+        recipe = self._with_stress(recipe, stresses, stations, events)
+        result = count_damage(settings, recipe, stresses.mesh, events)
+        result.warnings.extend(code_warnings(design, settings, recipe, result, events))
+        if self.shear_curve or self.interaction:
+            return settings._with_shear(result, design, stresses.mesh, stations, events)
+        if self.stress != "shear":
+            result.warnings.extend(ignored_shear(stations, recipe.forms[:, 0], events))
+        return result
+
+    def _design(self, curve: CurveTable | str) -> DesignCurve:
+        """With the job's own settings in place of the code's."""
+        if isinstance(curve, str):
+            design = design_curve(curve, self._folder)
+        else:
+            design = DesignCurve(SNCurve(**curve.model_dump()))
+        exponent, doubts = design.thickness_exponent, dict(design.unconfirmed)
+        if self.thickness_exponent is not None:
+            exponent = self.thickness_exponent
+            doubts.pop("thickness", None)
+        elif design.code == "iiw" and self.hot_spot.startswith("b-"):
+            exponent = _IIW_TYPE_B_EXPONENT
+            doubts.pop("thickness")
+        if self.log_sd:
+            design = replace(
+                design, curve=replace(design.curve, log_sd=self.log_sd, weibull_shape=None)
+            )
+            doubts.pop("scatter", None)
+        return replace(
+            design,
+            reference_thickness=self.reference_thickness or design.reference_thickness,
+            thickness_exponent=exponent,
+            unconfirmed=doubts,
+        )
+
+    def _check_keys(self, design: DesignCurve) -> None:
+        needs = {
+            "hot_spot": "hot-spot",
+            "hot_spot_direction": "hot-spot",
+            "nominal_path": "nominal",
+        }
+        for key, stress in needs.items():
+            if key in self.model_fields_set and self.stress != stress:
+                raise InputError(f'`{key}` has no effect without `stress = "{stress}"`. Add that.')
+        if self.stress == "shear" and (self.shear_curve or self.interaction):
+            raise InputError('`stress = "shear"` leaves nothing to interact with. Remove it.')
+        if self.comparison_value and not (self.shear_curve or self.interaction):
+            raise InputError('`comparison_value` needs `interaction = "iiw"`. Add that.')
+        if design.shear and self.stress != "shear":
+            raise InputError(
+                f"{design.name} is a curve for shear. Use it as `shear_curve`, or add `stress = "
+                '"shear"`.'
+            )
+
+    def _survivals(self, design: DesignCurve) -> tuple[float, ...]:
+        """Unless the job chooses, a code's curve is also given at the code's own survival."""
+        if "survival" in self.model_fields_set or not design.name:
+            return self.survival
+        shifted = self.survival if design.curve.log_sd else ()
+        return tuple(sorted({*shifted, design.curve.survival}))
+
+    def _recipe(
+        self, design: DesignCurve, stations: Stations, rule: MeanStressRule, events: int
+    ) -> Recipe:
+        """For shear stress."""
+        sizing = design.reference_thickness, design.thickness_exponent or 0.0
+        factor = thickness_factor(stations.thickness, *sizing) / self.partial_factor
+        curves = design.table * np.stack([factor, factor, np.ones_like(factor)], axis=1)[:, None]
+        method = {
+            "stress": "shear stress along the weld on the assessed face, from nodal forces",
+            "locations": list(self.locations),
+            "curve": design.record,
+            "thickness": describe_thickness(*sizing),
+            "partial_factor": self.partial_factor,
+        }
+        forms = stations.surface_shear[:, None]
+        return Recipe(stations, forms, [curves] * events, design.curve, rule, method)
+
+    def _with_stress(
+        self, recipe: Recipe, stresses: UnitStresses, stations: Stations, events: Sequence[Event]
+    ) -> Recipe:
+        if self.stress == "shear":
+            return recipe
+        if self.stress == "structural":
+            method = recipe.method | {"stress": STRUCTURAL_STRESS}
+            return replace(recipe, forms=stations.structural[:, None], method=method)
+        if self.stress == "nominal":
+            path = nominal_stress(stresses, stations, self.nominal_path)
+        else:
+            path = hot_spot_stress(stresses, stations, self.hot_spot)
+        angle, text = np.zeros(len(stations)), path.description
+        if path.rule:
+            # An interaction check counts the shear itself.
+            if self.hot_spot_direction == "normal" or self.shear_curve or self.interaction:
+                text += ", normal to the weld"
+            else:
+                text += ", in the most damaging direction within 60 degrees of the weld's normal"
+                angle = hot_spot_angle(
+                    path.tensor,
+                    lambda forms: event_sums(self, replace(recipe, forms=forms), events)[0].sum(1),
+                )
+        return replace(
+            recipe,
+            forms=plane_forms(path.tensor, angle),
+            method=recipe.method | {"stress": text},
+            columns={"stress_angle": np.degrees(np.abs(angle))} if path.rule else {},
+            warnings=path.warnings,
+        )
+
+    def _with_shear(
+        self,
+        normal: Assessment,
+        design: DesignCurve,
+        mesh: Mesh,
+        stations: Stations,
+        events: Sequence[Event],
+    ) -> Assessment:
+        # The lower class, for fillet welds.
+        along = self._design(self.shear_curve or f"{self.interaction}-shear:80")
+        if along.code in ("iiw", "ec3") and not along.shear:
+            raise InputError(
+                f"{along.name} is a curve for normal stress. Give `shear_curve` one for shear, "
+                f'such as "{along.code}-shear:80".'
+            )
+        rule = self.interaction or ("iiw" if along.code == "iiw" else "ec3")
+        powers, limit = (1.0, 1.0), np.ones(len(stations))
+        if rule == "iiw":
+            powers = 2 / design.curve.slope, 2 / along.curve.slope
+            limit = comparison_values(normal.forms[:, 0], stations.surface_shear, events)
+        limit = np.full_like(limit, self.comparison_value) if self.comparison_value else limit
+        settings = self.model_copy(update={"survival": (max(self.survival),)})
+        recipe = self._recipe(along, stations, NO_RULE, len(events))
+        shear = count_damage(settings, recipe, mesh, events)
+        shear.warnings.extend(code_warnings(along, settings, recipe, shear, events))
+        return with_shear(normal, shear, rule, powers, limit, self.required_life)
 
     def _rule(self, mesh: Mesh, points: Points) -> MeanStressRule:
         if self.mean_stress in ("none", "swt", "fkm"):
@@ -81,6 +226,10 @@ class PlainSN(Criterion):
         strength = np.array(by_steel)[mesh.steel[points.element]]
         if np.isnan(strength).any():
             raise InputError(f"the {self.mean_stress} rule needs a `tensile_strength`. Add it.")
+        if self.mean_stress == "morrow":
+            modulus = steel_values(mesh, points, "youngs_modulus", None)
+            coefficient = np.vectorize(fatigue_strength_coefficient)(strength, modulus)
+            return morrow_life(coefficient, self.compression_credit)
         if self.mean_stress == "gerber":
             return gerber(strength)
         return goodman(strength, self.compression_credit)

@@ -9,9 +9,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from statistics import NormalDist
-from typing import Literal
+from typing import Any, Literal
 
-from .sn import REFERENCE_CYCLES, SNCurve
+import numpy as np
+
+from .._arrays import Floats
+from .sn import REFERENCE_CYCLES, SNCurve, describe, segments
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,27 @@ class DesignCurve:
     cap: SNCurve | None = None
     unconfirmed: dict[str, str] = field(default_factory=dict)
     note: str = ""
+
+    @property
+    def table(self) -> Floats:
+        """The curve's segments, after that of the cap."""
+        own = segments(self.curve)
+        if self.cap is None:
+            return own
+        (_, intercept, slope), (_, first, first_slope) = segments(self.cap)[0], own[0]
+        crossing = (intercept**slope / first**first_slope) ** (1 / (slope - first_slope))
+        return np.vstack([[crossing, intercept, slope], own])
+
+    @property
+    def record(self) -> dict[str, Any]:
+        """For the results."""
+        rules = {
+            "name": self.name,
+            "partial_factors": self.partial_factors,
+            "cap": self.cap and f"FAT {self.cap.fat:g} with slope {self.cap.slope:g}",
+            "unconfirmed": list(self.unconfirmed.values()),
+        }
+        return describe(self.curve) | {key: value for key, value in rules.items() if value}
 
 
 Family = dict[str, DesignCurve]

@@ -1,10 +1,10 @@
 """Mean-stress rules. The kernel applies them to each cycle; `_kernels.cycle` has the equations."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._arrays import Floats
+from .._arrays import Floats, Ints
 from .._kernels import cycle
 
 FKM_SLOPES = (0.0, 0.25, 0.1, 0.1)
@@ -18,6 +18,11 @@ class MeanStressRule:
     code: int
     parameters: Floats
     description: str
+
+    def take(self, rows: Ints) -> "MeanStressRule":
+        return (
+            self if len(self.parameters) == 1 else replace(self, parameters=self.parameters[rows])
+        )
 
 
 def _rule(code: int, description: str, *values: float | Floats) -> MeanStressRule:
@@ -46,7 +51,9 @@ def fkm(slopes: tuple[float, float, float, float] = FKM_SLOPES) -> MeanStressRul
     return _rule(cycle.FKM, f"FKM, slopes {', '.join(f'{s:g}' for s in slopes)}", *slopes)
 
 
-def morrow_life(coefficient: float | Floats, compression_credit: bool = False) -> MeanStressRule:
-    """For the fatigue strength coefficient sf, in MPa."""
-    text = f"Morrow on life, b = {MORROW_EXPONENT}, {_credit(compression_credit)}"
-    return _rule(cycle.MORROW_LIFE, text, coefficient, compression_credit, -1 / MORROW_EXPONENT)
+def morrow_life(
+    coefficient: float | Floats, compression_credit: bool = False, exponent: float = MORROW_EXPONENT
+) -> MeanStressRule:
+    """For the fatigue strength coefficient sf, in MPa, and its exponent b."""
+    text = f"Morrow on life, b = {exponent:g}, {_credit(compression_credit)}"
+    return _rule(cycle.MORROW_LIFE, text, coefficient, compression_credit, -1 / exponent)

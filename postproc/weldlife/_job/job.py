@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from .._criteria import CRITERIA
 from .._criteria.criterion import Criterion, Residue, Survivals
 from .._errors import InputError, suggest
-from .._settings import Positive, Table
+from .._settings import Name, Number, Positive, Table
 from .._text import read_text
 from .model_schema import BuiltinModel, DeckModel, GeometryModel
 from .schema import Channel, Counted, EventTable, GaugeTable, SteelTable, WeldTable
@@ -33,6 +33,7 @@ class _Outline(Table):
     survival: Survivals | None = None
     residue: Residue | None = None
     critical_damage: Positive | None = None
+    required_life: Positive | None = None
 
     model: dict[str, Any] = Field(default_factory=dict)
     steel: _Tables = ()
@@ -43,7 +44,15 @@ class _Outline(Table):
     assessment: _Tables = ()
 
 
-_SHARED = {"survival", "residue", "critical_damage"}
+_SHARED = {"survival", "residue", "critical_damage", "required_life"}
+
+
+class JobSteel(SteelTable):
+    """`like` names a built-in steel or a steel file, which gives what is left out."""
+
+    like: Name | None = None
+    fracture_ductility: Annotated[Number, Field(gt=0, le=5)] | None = None
+    source: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +62,7 @@ class Job:
     path: Path
     data: dict[str, Any]
     model: DeckModel | BuiltinModel | GeometryModel
-    steels: list[SteelTable]
+    steels: list[JobSteel]
     channels: list[Channel]
     events: list[EventTable]
     welds: list[WeldTable]
@@ -105,12 +114,13 @@ def parse_job(data: dict[str, Any], path: Path) -> Job:
         if (name := table.get("criterion")) not in list(CRITERIA):
             problem = f"unknown criterion `{name}`" if name else "the key `criterion` is missing"
             raise InputError(f"{where}: {problem}. {suggest(str(name or ''), CRITERIA)}")
-        assessments.append(validated(CRITERIA[str(name)], shared | table, where))
+        criterion = validated(CRITERIA[str(name)], shared | table, where)
+        assessments.append(criterion.found_in(path.parent))
     return Job(
         path,
         data,
         _model(path, outline),
-        each("steel", SteelTable),
+        each("steel", JobSteel),
         each("channel", Channel),
         each("event", EventTable),
         each("weld", WeldTable),

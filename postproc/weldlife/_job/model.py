@@ -11,11 +11,12 @@ import numpy as np
 from weldlife_decks._errors import ModelError, SolveError
 from weldlife_decks._inp.deck import Deck, read_deck
 from weldlife_decks._inp.write import Setup, write_deck
-from weldlife_decks._mesh_welds import find_mesh_welds
+from weldlife_decks._mesh_welds import FoundWelds, find_mesh_welds
 from weldlife_decks._meshing import is_cad, mesh_drawing
 from weldlife_decks._spec import Drawing, Junction, apply_rules, require_thickness
 from weldlife_decks._stress.structural import Toe
-from weldlife_decks._welded_mesh import WeldedMesh
+from weldlife_decks._weld_zone import weld_nodes
+from weldlife_decks._welded_mesh import TOE, WeldedMesh
 from weldlife_decks._welds import (
     NamedToe,
     found_toes,
@@ -24,7 +25,7 @@ from weldlife_decks._welds import (
     touched_junctions,
 )
 
-from .._arrays import Ints
+from .._arrays import Ints, Mask
 from .._errors import InputError, SolverError
 from .._unit_stress import Steel
 from .job import Job
@@ -35,6 +36,7 @@ from .steels import deck_steels, in_band, job_steels, steel_named
 
 Progress = Callable[[str], None]
 BUILT_DECK = "model.inp"
+_OTHER_WELDS = "the job names other welds"
 _STARTS_WITH_FILE = re.compile(r"(?:\w:)?[^:(]*\.[A-Za-z]\w{1,4}(?::|, line| has | cannot )")
 
 
@@ -49,6 +51,7 @@ class Model:
     steel: Ints
     warnings: list[str]
     deck_text: str | None = None  # if weldlife wrote the deck
+    welded: Mask | None = None  # the nodes of a user's welds, assessed or not
 
     @property
     def deck(self) -> Deck:
@@ -114,7 +117,7 @@ def prepare_model(job: Job, channels: list[Channel], progress: Progress) -> Mode
 
 def _from_decks(job: Job, table: DeckModel, channels: list[Channel]) -> Model:
     paths = [job.file(channel.deck or str(table.deck)) for channel in channels]
-    decks = {path: read_deck(path) for path in dict.fromkeys(paths)}
+    decks = {path: read_deck(path, solids=True) for path in dict.fromkeys(paths)}
     cases = []
     for path, channel in zip(paths, channels, strict=True):
         if channel.step is None and len(decks[path].steps) > 1:
@@ -125,12 +128,29 @@ def _from_decks(job: Job, table: DeckModel, channels: list[Channel]) -> Model:
         decks[path].used_steps([channel.step or 1])
         _check_same_mesh(cases[0][0], decks[path])
     deck, mesh = cases[0][0], cases[0][0].mesh
-    toes, junctions = deck_welds(job, deck)
+    toes, junctions, welded = _welds_or_none(job, deck)
     steels, steel = deck_steels(job, mesh.material, mesh.youngs_modulus, mesh.poisson_ratio)
     warnings = left_out_warnings(junctions, folds=True)
     if len({(id(own), step) for own, step, _ in cases}) < len(cases):
         warnings.append("two channels use the same step of a deck. Check their `step`.")
-    return Model(cases, toes, junctions, steels, steel, warnings)
+    return Model(cases, toes, junctions, steels, steel, warnings, welded=welded)
+
+
+def _welds_or_none(job: Job, deck: Deck) -> tuple[list[Toe], list[Junction], Mask | None]:
+    if deck.solids:
+        if job.welds or job.gauges:
+            raise InputError(
+                f"{deck.path}: the deck has no shell elements, and [[weld]] and [[gauge]] need "
+                "them. Remove those tables, or mesh the mid-surfaces with S8R and S6."
+            )
+        return [], [], None
+    found = find_mesh_welds(deck.mesh, deck.mesh.thickness)
+    toes, junctions = deck_welds(job, deck, found)
+    no_weld = {j.label for j in junctions if j.left_out not in ("", _OTHER_WELDS)}
+    welds = [i for i, j in enumerate(found.junctions) if j.label not in no_weld]
+    sides = [found.toes[np.isin(found.toes[:, 3], welds) & (found.toes[:, 4] == TOE), :2]]
+    sides += [toe.sides[:, :2] for toe in toes if toe.location == "toe"]
+    return toes, junctions, weld_nodes(deck.mesh, np.vstack(sides))
 
 
 def _check_same_mesh(first: Deck, other: Deck) -> None:
@@ -153,7 +173,9 @@ def _check_same_mesh(first: Deck, other: Deck) -> None:
         )
 
 
-def deck_welds(job: Job, deck: Deck) -> tuple[list[Toe], list[Junction]]:
+def deck_welds(
+    job: Job, deck: Deck, found: FoundWelds | None = None
+) -> tuple[list[Toe], list[Junction]]:
     """Welds are found unless every [[weld]] table gives its own sets."""
     toes, rules = [], []
     for weld in job.welds:
@@ -165,13 +187,12 @@ def deck_welds(job: Job, deck: Deck) -> tuple[list[Toe], list[Junction]]:
                 raise InputError("give both `toe` and `plate`, or choose a found weld with `at`.")
             else:
                 toes.append(named_toe(deck, NamedToe(weld.name, weld.toe, weld.plate, weld.face)))
-    found = find_mesh_welds(deck.mesh, deck.mesh.thickness)
+    found = found or find_mesh_welds(deck.mesh, deck.mesh.thickness)
     junctions = apply_rules(found.junctions, rules)
     if toes and not rules:
         touched = touched_junctions(deck, found.toes, toes, junctions)
-        reason = "the job names other welds"
         return toes, [
-            replace(j, left_out=j.left_out or reason)
+            replace(j, left_out=j.left_out or _OTHER_WELDS)
             for i, j in enumerate(junctions)
             if i not in touched
         ]

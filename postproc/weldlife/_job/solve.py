@@ -8,7 +8,9 @@ import numpy as np
 
 from weldlife_decks._solver.solve import solve
 from weldlife_decks._stress.fields import Block, ShellFields, empty_fields, shell_fields
+from weldlife_decks._stress.solids import skin_stress
 from weldlife_decks._stress.structural import ToeStress, toe_stress, unloaded_toe
+from weldlife_decks._weld_zone import sheets
 
 from .._errors import InputError
 from .._unit_stress import Mesh, Stations, SurfacePoints, UnitStresses
@@ -32,6 +34,9 @@ def solve_model(
     mesh, count = model.deck.mesh, len(channels)
 
     def before_ccx() -> None:
+        if model.deck.solids:
+            try_out(_unit_stresses(model, channels, [], []))
+            return
         fields = empty_fields(len(mesh.element_ids), count)
         fields.director[:] = (
             mesh.normals[:, None] / np.linalg.norm(mesh.normals, axis=1)[:, None, None]
@@ -60,9 +65,14 @@ def solve_model(
                     )
                 stress.append(block.stress[steps[id(deck)].index(step)] / load)
             blocks.append(replace(first, stress=np.array(stress)))
-        fields = shell_fields(blocks)
-        held = model.deck.held_directions(model.deck.used_steps(steps[id(model.deck)]))
-        toes = [toe_stress(mesh, fields, toe, held) for toe in model.toes]
+        if model.deck.solids:
+            toes: list[ToeStress] = []
+            stresses = _unit_stresses(model, channels, blocks, toes)
+        else:
+            fields = shell_fields(blocks)
+            held = model.deck.held_directions(model.deck.used_steps(steps[id(model.deck)]))
+            toes = [toe_stress(mesh, fields, toe, held) for toe in model.toes]
+            stresses = _unit_stresses(model, channels, fields, toes)
     results = list(solutions.values())
     solver = {
         "ccx_version": results[0].ccx_version,
@@ -72,13 +82,17 @@ def solve_model(
     }
     warnings = [text for result in results for text in result.warnings]
     warnings += [text for toe in toes for text in toe.warnings]
-    return Solved(_unit_stresses(model, channels, fields, toes), solver, warnings)
+    return Solved(stresses, solver, warnings)
 
 
 def _unit_stresses(
-    model: Model, channels: Sequence[str], fields: ShellFields, toes: list[ToeStress]
+    model: Model, channels: Sequence[str], fields: ShellFields | list[Block], toes: list[ToeStress]
 ) -> UnitStresses:
-    shells = model.deck.mesh
+    """A deck of solids gives its blocks in place of fields."""
+    shells, welded = model.deck.mesh, model.welded
+    if model.deck_text:
+        own = shells.nodes_of(shells.element_sets.get("WELD", np.zeros(0, np.int64)))
+        welded = np.isin(np.arange(len(shells.points)), own)
     mesh = Mesh(
         shells.points,
         shells.connectivity,
@@ -87,6 +101,10 @@ def _unit_stresses(
         shells.element_sets,
         model.steels,
         model.steel,
+        None if model.deck.solids else sheets(shells),
+        welded,
+        model.deck.attached_nodes(),
+        model.deck.solids is not None,
     )
     sizes = [len(toe.node) for toe in toes]
 
@@ -114,7 +132,21 @@ def _unit_stresses(
     segments = joined("segments", 4)
     starts = np.cumsum([0, *sizes])[:-1]
     segments[:, :2] += np.repeat(starts, [len(toe.segments) for toe in toes])[:, None]
-    return UnitStresses(tuple(channels), mesh, stations, segments, _surface(mesh, fields))
+    if isinstance(fields, ShellFields):
+        surface = _surface(mesh, fields)
+    else:
+        surface = _skin(model, fields, len(channels))
+    return UnitStresses(tuple(channels), mesh, stations, segments, surface)
+
+
+def _skin(model: Model, blocks: list[Block], channels: int) -> SurfacePoints:
+    """Without blocks, the stresses are zero."""
+    assert model.deck.solids
+    face, node, axes, stress = skin_stress(model.deck.mesh, model.deck.solids, blocks, channels)
+    position, no_thickness = model.deck.mesh.points[node], np.zeros(len(node))
+    return SurfacePoints(
+        node, face, np.ones_like(face), position, axes, no_thickness, *np.split(stress, 2, axis=2)
+    )
 
 
 def _surface(mesh: Mesh, fields: ShellFields) -> SurfacePoints:

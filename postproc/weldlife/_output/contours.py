@@ -1,21 +1,26 @@
 """Results as values on the mesh's nodes, and on tubes along the welds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._criteria.criterion import Assessment
+from .._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from .._unit_stress import Stations, UnitStresses
 
 # Viewers cannot scale an infinite value, and a huge one flattens the whole plot.
 LOG_LIFE_RANGE = (-6.0, 12.0)
 _DAMAGE_CAP = 1e6
+_SAFETY_CAP = 100.0
 _TUBE_SIDES = 6
+GOVERNING = "governing"
 
 
-def point_fields(each: Assessment) -> dict[str, tuple[Floats, bool]]:
+def point_fields(each: AnyAssessment) -> dict[str, tuple[Floats, bool]]:
     """By name: capped values per point, and whether the lower of two is the worse."""
+    if isinstance(each, SafetyAssessment):
+        return {f"{each.name}_safety_factor": (np.minimum(each.safety_factor, _SAFETY_CAP), True)}
     fields = {}
     for key, life in each.life.items():
         with np.errstate(divide="ignore"):
@@ -28,7 +33,7 @@ def point_fields(each: Assessment) -> dict[str, tuple[Floats, bool]]:
 
 
 def on_nodes(
-    each: Assessment, stresses: UnitStresses, values: Floats, low_is_worse: bool
+    each: AnyAssessment, stresses: UnitStresses, values: Floats, low_is_worse: bool
 ) -> Floats:
     """The worst value at each node, NaN where there is none. Midside nodes are interpolated."""
     mesh, worse = stresses.mesh, np.fmin if low_is_worse else np.fmax
@@ -38,10 +43,61 @@ def on_nodes(
         segments = stresses.segments_of(each.points)
         edges = np.c_[each.points.node[segments[:, :2]], segments[:, 2]]
     else:
-        nodes = mesh.connectivity[np.unique(each.points.element)]
-        following = np.where(nodes[:, [1, 2, 3, 0]] < 0, nodes[:, :1], nodes[:, [1, 2, 3, 0]])
-        edges = np.stack([nodes[:, :4], following, nodes[:, 4:]], axis=2).reshape(-1, 3)
+        edges = _edges(mesh.connectivity[np.unique(each.points.element)])
     edges = edges[edges[:, 2] >= 0]
+    nodal[edges[:, 2]] = nodal[edges[:, :2]].mean(axis=1)
+    return nodal
+
+
+def _edges(nodes: Ints) -> Ints:
+    """[n, 3] from elements' nodes: each side's ends, and its midside node or -1."""
+    following = np.where(nodes[:, [1, 2, 3, 0]] < 0, nodes[:, :1], nodes[:, [1, 2, 3, 0]])
+    return np.stack([nodes[:, :4], following, nodes[:, 4:]], axis=2).reshape(-1, 3)
+
+
+def governed(assessments: Sequence[AnyAssessment]) -> tuple[list[Assessment], list[str]]:
+    """The lives that one contour joins, and the survivals that they share.
+
+    There are none unless both the base material and the welds are assessed.
+    """
+    lives = [each for each in assessments if isinstance(each, Assessment)]
+    kinds = {each.criterion == "base-material" for each in lives}
+    if len(kinds) < 2 or any(each.name == GOVERNING for each in assessments):
+        return [], []
+    return lives, [key for key in lives[0].life if all(key in each.life for each in lives)]
+
+
+def governing_fields(
+    assessments: Sequence[AnyAssessment], stresses: UnitStresses
+) -> dict[str, Floats]:
+    """By name, at the nodes: the worst of all lives, and of all damages."""
+    members, survivals = governed(assessments)
+    own, fields = [point_fields(each) for each in members], {}
+    for key in survivals:
+        for name, sign in ((f"log10_life_{key}", -1), (f"damage_{key}", 1)):
+            layers = [
+                sign * on_nodes(each, stresses, *values[f"{each.name}_{name}"])
+                for each, values in zip(members, own, strict=True)
+            ]
+            fields[f"{GOVERNING}_{name}"] = sign * _filled(np.fmax.reduce(layers), stresses)
+    return fields
+
+
+def _filled(nodal: Floats, stresses: UnitStresses) -> Floats:
+    """A weld's inner nodes take the highest value of its elements' assessed nodes."""
+    nodes = stresses.mesh.connectivity
+    corners = np.where(nodes[:, :4] < 0, nodes[:, :1], nodes[:, :4])
+    in_weld = np.isin(corners, stresses.weld_nodes)
+    toe_or_root = np.isin(corners, stresses.stations.node)
+    # The toe of a weld that is not assessed stays without a value.
+    inner = ~np.isin(corners, corners[~in_weld.all(axis=1)])
+    for source in (toe_or_root, in_weld, in_weld):
+        worst = np.fmax.reduce(np.where(source, nodal[corners], np.nan), axis=1)
+        found = np.full_like(nodal, np.nan)
+        np.fmax.at(found, corners[inner], np.broadcast_to(worst[:, None], corners.shape)[inner])
+        nodal = np.where(np.isnan(nodal), found, nodal)
+    edges = _edges(nodes)
+    edges = edges[(edges[:, 2] >= 0) & np.isnan(nodal[edges[:, 2]])]
     nodal[edges[:, 2]] = nodal[edges[:, :2]].mean(axis=1)
     return nodal
 

@@ -12,13 +12,13 @@ from pathlib import Path
 
 import numpy as np
 
-from .._criteria.criterion import Assessment
+from .._criteria.criterion import AnyAssessment, Assessment
 from .._errors import InputError, SolverError
 from .._results import Outcome
 from .._unit_stress import Stations
-from .contours import on_nodes, point_fields, triangles, weld_tubes
+from .contours import GOVERNING, governing_fields, on_nodes, point_fields, triangles, weld_tubes
 from .scene import Contour, LifeScene, Scene
-from .terminal import describe_location, format_life
+from .terminal import describe_location, format_factor, format_life
 
 
 @dataclass
@@ -72,33 +72,61 @@ def draw_to(path: Path, scene: Scene) -> None:
 @contextmanager
 def draw_life(path: Path, outcome: Outcome) -> Iterator[Attempt]:
     mesh = outcome.stresses.mesh
-    contours = [_contour(each, outcome) for each in outcome.assessments]
+    contours = [_contour(each, outcome) for each in outcome.all_assessments]
+    if GOVERNING in outcome.summary:
+        contours.append(_governing_contour(outcome))
     with drawing(path, LifeScene(mesh.points, triangles(mesh.connectivity), contours)) as attempt:
         yield attempt
 
 
-def _contour(each: Assessment, outcome: Outcome) -> Contour:
+def _contour(each: AnyAssessment, outcome: Outcome) -> Contour:
     stresses, points = outcome.stresses, each.points
+    summary, fields = outcome.summary["assessments"][each.name], point_fields(each)
+    if isinstance(each, Assessment):
+        names = {
+            _caption(key, life): f"{each.name}_log10_life_{key}"
+            for key, life in summary["life"].items()
+        }
+    else:
+        lowest = format_factor(summary["safety_factor"])
+        names = {f"safety factor: lowest {lowest}": f"{each.name}_safety_factor"}
+    panels = {text: on_nodes(each, stresses, *fields[name]) for text, name in names.items()}
     if isinstance(points, Stations):
         tubes = weld_tubes(stresses, points)
-        positions, faces, nodes = tubes.points, tubes.triangles, tubes.node
+        positions, faces = tubes.points, tubes.triangles
+        panels = {text: values[tubes.node] for text, values in panels.items()}
     else:
-        positions, nodes = stresses.mesh.points, np.arange(len(stresses.mesh.points))
+        positions = stresses.mesh.points
         faces = triangles(stresses.mesh.connectivity[np.unique(points.element)])
-    summary, fields = outcome.summary["assessments"][each.name], point_fields(each)
-    panels = {
-        f"{key}% survival: shortest life {format_life(life)}": on_nodes(
-            each, stresses, *fields[f"{each.name}_log10_life_{key}"]
-        )[nodes]
-        for key, life in summary["life"].items()
-    }
-    title = each.name if each.name == each.criterion else f"{each.name} ({each.criterion})"
     return Contour(
-        title,
+        each.name if each.name == each.criterion else f"{each.name} ({each.criterion})",
         positions,
         faces,
         panels,
         points.position[each.worst],
         points.axes[each.worst, 2],
         describe_location(summary["place"]),
+        not isinstance(each, Assessment),
+    )
+
+
+def _caption(survival: str, life: float | None) -> str:
+    return f"{survival}% survival: shortest life {format_life(life)}"
+
+
+def _governing_contour(outcome: Outcome) -> Contour:
+    mesh, entry = outcome.stresses.mesh, outcome.summary[GOVERNING]
+    fields = governing_fields(outcome.assessments, outcome.stresses)
+    place = entry["place"][max(entry["life"], key=float)]
+    return Contour(
+        "governing: the shortest life of all assessments",
+        mesh.points,
+        triangles(mesh.connectivity),
+        {
+            _caption(key, life): fields[f"{GOVERNING}_log10_life_{key}"]
+            for key, life in entry["life"].items()
+        },
+        np.array([place[axis] for axis in "xyz"]),
+        np.array(place["normal"]),
+        describe_location(place),
     )

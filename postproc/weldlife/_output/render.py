@@ -10,7 +10,7 @@ import numpy as np
 import pyvista
 from matplotlib import colormaps, rcParams
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.colors import ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from .._arrays import Floats, Ints
@@ -21,6 +21,7 @@ _SIZE = (900, 640)
 _DPI = 150
 _SHEET = "#d3d6da"
 _MOST_DECADES = 5
+_SAFE_FACTOR = 5.0
 # Short life is red. The dark ends of the rainbow would hide the shading.
 _COLOURS = ListedColormap(colormaps["turbo_r"](np.linspace(0.08, 0.9, 256)))
 
@@ -114,6 +115,9 @@ def _draw_contour(studio: _Studio, contour: Contour, page: Any) -> None:
     high = np.clip(np.ceil(np.nanmax(values)), low + 1, low + _MOST_DECADES)
     if low == LOG_LIFE_RANGE[1]:
         low, high = low - 1, low
+    if contour.is_safety:
+        low = np.floor(2 * np.nanmin(values)) / 2
+        high = max(_SAFE_FACTOR, 2 * low)
     surface = _surface(contour.points, contour.triangles)
     surface["life"] = next(iter(contour.panels.values()))
     actor = studio.plotter.add_mesh(
@@ -121,6 +125,7 @@ def _draw_contour(studio: _Studio, contour: Contour, page: Any) -> None:
         scalars="life",
         cmap=_COLOURS,
         clim=(low, high),
+        nan_color=_SHEET,
         show_scalar_bar=False,
         ambient=0.55,
         diffuse=0.5,
@@ -139,13 +144,17 @@ def _draw_contour(studio: _Studio, contour: Contour, page: Any) -> None:
         )
     studio.plotter.remove_actor(actor)
     page.suptitle(contour.title[:100], x=0.01, ha="left", fontweight="bold", fontsize=12)
+    scale = Normalize(low, high) if contour.is_safety else LogNorm(10**low, 10**high)
     bar = page.colorbar(
-        ScalarMappable(LogNorm(10**low, 10**high), _COLOURS),
+        ScalarMappable(scale, _COLOURS),
         ax=row,
         extend="max",
         shrink=0.9,
         pad=0.01,
     )
+    if contour.is_safety:
+        bar.set_label("safety factor")
+        return
     bar.set_ticks(
         10 ** np.arange(low, high + 1),
         labels=[_power_label(p) for p in range(int(low), int(high) + 1)],
@@ -175,9 +184,33 @@ def _life_page(scene: LifeScene) -> Figure:
     pages = figure.subfigures(len(scene.contours), 1, squeeze=False)
     for contour, (page,) in zip(scene.contours, pages, strict=True):
         _draw_contour(studio, contour, page)
-    note = "The ring marks the shortest life. Grey is not assessed. Lengths in mm."
+    note = "The ring marks the worst point. Grey is not assessed. Lengths in mm."
     figure.supxlabel(note, fontsize=8, color="#555555")
     return figure
+
+
+def _label(
+    axes: Any, text: str, at: Floats, colour: str, taken: list[tuple[Floats, float]]
+) -> None:
+    """Put a label as near to its point as the earlier ones allow, with a line to it."""
+    half = 5.0 * len(text) + 6
+    steps = sorted(product(range(-8, 9), repeat=2), key=lambda step: np.hypot(step[0], step[1]))
+    for step in steps:
+        spot = at + 24.0 * np.array(step)
+        if all(abs(spot - p)[0] > half + h or abs(spot - p)[1] > 22 for p, h in taken):
+            break
+    taken.append((spot, half))
+    axes.annotate(
+        text,
+        at,
+        spot,
+        color=colour,
+        fontsize=7.5,
+        ha="center",
+        va="center",
+        bbox={"facecolor": "white", "edgecolor": colour, "pad": 1.5, "linewidth": 0.5},
+        arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.6, "shrinkB": 0},
+    )
 
 
 def _label_page(scene: LabelScene) -> Figure:
@@ -211,24 +244,10 @@ def _label_page(scene: LabelScene) -> Figure:
     for number, (axes, view) in enumerate(zip(figure.subplots(2, 2).ravel(), views, strict=True)):
         image, to_pixels = studio.shoot(view)
         _show(axes, image, to_pixels, "from above" if view[2] > 0 else "from below")
+        taken: list[tuple[Floats, float]] = []
         for (text, at, colour), own in zip(labels, hidden, strict=True):
-            if not own[number] or own.all():
-                box = {
-                    "facecolor": "white",
-                    "edgecolor": colour,
-                    "alpha": 0.85,
-                    "pad": 1.5,
-                    "linewidth": 0.5,
-                }
-                axes.text(
-                    *to_pixels(at),
-                    text + " (hidden)" * bool(own[number]),
-                    color=colour,
-                    fontsize=7.5,
-                    ha="center",
-                    va="center",
-                    bbox=box,
-                )
+            if not own[number] or (own.all() and number == 0):
+                _label(axes, text + " (hidden)" * bool(own[number]), to_pixels(at), colour, taken)
     note = "Black: faces, with thickness in mm. Red: welds. Blue: junctions that are left out."
     figure.supxlabel(note, fontsize=10, color="#555555")
     return figure

@@ -13,7 +13,10 @@ class Scene:
 
 @dataclass(frozen=True, eq=False)
 class Contour:
-    """One assessment's coloured surface. `panels` has log10 life on its points, by caption."""
+    """One assessment's coloured surface. `panels` has log10 life on its points, by caption.
+
+    With `is_safety`, they have the safety factor.
+    """
 
     title: str
     points: Floats
@@ -22,6 +25,7 @@ class Contour:
     worst: Floats
     normal: Floats
     place: str
+    is_safety: bool = False
 
 
 @dataclass(frozen=True, eq=False)

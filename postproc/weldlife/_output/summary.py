@@ -9,14 +9,16 @@ import numpy as np
 from weldlife_decks._spec import Junction
 from weldlife_decks._welds import in_order
 
-from .._arrays import Texts
-from .._criteria.criterion import Assessment
+from .._arrays import Ints, Texts
+from .._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
+from .._curves.steels import bilinear_curves
 from .._event import Event
 from .._job.job import Job
 from .._job.model import Model
 from .._job.solve import Solved
 from .._unit_stress import Points, Stations, UnitStresses
 from .._version import __version__
+from .contours import governed
 
 SUMMARY_FORMAT = 1
 # JSON has no infinity, and null would read as "no damage".
@@ -29,21 +31,41 @@ def summarise(
     model: Model,
     solved: Solved,
     events: Sequence[Event],
-    assessments: Sequence[Assessment],
+    assessments: Sequence[AnyAssessment],
     warnings: list[str],
 ) -> dict[str, Any]:
     stresses, solver = solved.stresses, dict(solved.solver)
+    entries = {
+        each.name: _assessment(each, stresses, events)
+        if isinstance(each, Assessment)
+        else _safety(each, stresses)
+        for each in assessments
+    }
+    verdicts = [entry["passed"] for entry in entries.values() if "passed" in entry]
     return {
         "format": SUMMARY_FORMAT,
         "versions": {"weldlife": __version__, "ccx": solver.pop("ccx_version")},
         "units": {"length": "mm", "force": "N", "stress": "MPa", "life": "duty cycles"},
         "warnings": list(dict.fromkeys(warnings)),
-        "assessments": {each.name: _assessment(each, stresses, events) for each in assessments},
+        **({"passed": all(verdicts)} if verdicts else {}),
+        "assessments": entries,
+        **_governing(assessments, entries),
         "channels": list(stresses.channels),
         "events": {
             e.name: {"repeats": e.repeats, "samples": len(e.loads), **e.origin} for e in events
         },
-        "model": {"elements": len(stresses.mesh.element_ids), "nodes": len(stresses.mesh.node_ids)},
+        "model": {
+            "elements": len(model.deck.elements.element_ids),
+            "nodes": len(stresses.mesh.node_ids),
+        },
+        "steels": [
+            {key: value for key, value in vars(steel).items() if value not in (None, "")}
+            | {
+                f"{key}_bilinear": list(map(list, own))
+                for key, own in bilinear_curves(steel).items()
+            }
+            for steel in dict.fromkeys(stresses.mesh.steels)
+        ],
         "solver": solver,
         "welds": _welds(model, stresses.stations),
         "left_out": describe_junctions(model.junctions)["left_out"],
@@ -111,6 +133,51 @@ def _damage(value: float) -> float:
     return min(float(value), STATIC_FAILURE_DAMAGE)
 
 
+def _governing(assessments: Sequence[AnyAssessment], entries: dict[str, Any]) -> dict[str, Any]:
+    """The shortest life of the whole part, by survival."""
+    members, survivals = governed(assessments)
+    names = {
+        key: min((each.life[key].min(), each.name) for each in members)[1] for key in survivals
+    }
+    entry = {
+        "assessment": names,
+        "life": {key: entries[name]["life"][key] for key, name in names.items()},
+        "place": {key: entries[name]["place"] for key, name in names.items()},
+    }
+    return {"governing": entry} if names else {}
+
+
+def _columns(each: AnyAssessment, index: int) -> dict[str, float]:
+    return {key: _damage(values[index]) for key, values in each.columns.items()}
+
+
+def _worst_places(each: AnyAssessment, weld: Texts) -> Ints:
+    """The worst point of each weld's toe, root and throat."""
+    order = np.argsort(-each.severity, kind="stable")
+    lines = np.char.add(weld, each.points.location) if isinstance(each.points, Stations) else weld
+    return order[np.sort(np.unique(lines[order], return_index=True)[1])][:_WORST_PLACES]
+
+
+def _safety(each: SafetyAssessment, stresses: UnitStresses) -> dict[str, Any]:
+    weld = weld_of_points(each.points, stresses)
+
+    def at(index: int) -> dict[str, Any]:
+        factor = float(each.safety_factor[index])
+        return {
+            "safety_factor": factor if math.isfinite(factor) else None,
+            "place": describe_place(each.points, index, str(weld[index]), stresses),
+            **_columns(each, index),
+        }
+
+    return {
+        "criterion": each.criterion,
+        **at(each.worst),
+        "method": each.method,
+        "worst_places": [at(int(index)) for index in _worst_places(each, weld)],
+        **each.extra,
+    }
+
+
 def _assessment(
     each: Assessment, stresses: UnitStresses, events: Sequence[Event]
 ) -> dict[str, Any]:
@@ -122,13 +189,9 @@ def _assessment(
             "damage": {key: _damage(values[index]) for key, values in each.damage.items()},
             "life": {key: life if math.isfinite(life) else None for key, life in lives.items()},
             "place": describe_place(each.points, index, str(weld[index]), stresses),
-            **{key: float(values[index]) for key, values in each.columns.items()},
+            **_columns(each, index),
         }
 
-    # The worst point of each weld's toe, root and throat.
-    order = np.argsort(-each.event_damage.sum(axis=1), kind="stable")
-    lines = np.char.add(weld, each.points.location) if isinstance(each.points, Stations) else weld
-    firsts = np.sort(np.unique(lines[order], return_index=True)[1])
     return {
         "criterion": each.criterion,
         **at(each.worst),
@@ -139,6 +202,6 @@ def _assessment(
             for event, damage in zip(events, each.event_damage[each.worst], strict=True)
         },
         "method": each.method,
-        "worst_places": [at(int(index)) for index in order[firsts][:_WORST_PLACES]],
+        "worst_places": [at(int(index)) for index in _worst_places(each, weld)],
         **each.extra,
     }

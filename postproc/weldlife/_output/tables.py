@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Ints
-from .._criteria.criterion import Assessment
+from .._criteria.criterion import AnyAssessment
 from .._results import Outcome
 from .._unit_stress import Stations, UnitStresses
 
@@ -72,14 +72,14 @@ def write_unit_stress(path: Path, outcome: Outcome) -> None:
     write_csv(path, ["weld", "x", "y", "z", "channel", *names, *_PLACE, "averaged_length"], rows)
 
 
-def at_stations(each: Assessment, stresses: UnitStresses) -> tuple[Stations, Ints]:
+def at_stations(each: AnyAssessment, stresses: UnitStresses) -> tuple[Stations, Ints]:
     """The stations that an assessment covers, and its point for each.
 
     For an assessment of surfaces, that is the worst of its points on the station's node.
     """
     if isinstance(each.points, Stations):
         return each.points, np.arange(len(each.points))
-    order = np.argsort(each.event_damage.sum(axis=1), kind="stable")
+    order = np.argsort(each.severity, kind="stable")
     worst = np.full(len(stresses.mesh.points), -1)
     worst[each.points.node[order]] = order
     stations = stresses.stations
@@ -88,10 +88,10 @@ def at_stations(each: Assessment, stresses: UnitStresses) -> tuple[Stations, Int
 
 
 def write_welds(path: Path, outcome: Outcome) -> None:
-    fields = [each.fields() for each in outcome.assessments]
+    fields = [each.fields() for each in outcome.all_assessments]
     names = list(dict.fromkeys(name for own in fields for name in own))
     rows = []
-    for each, own in zip(outcome.assessments, fields, strict=True):
+    for each, own in zip(outcome.all_assessments, fields, strict=True):
         stations, points = at_stations(each, outcome.stresses)
         values = [
             own[name][points].tolist() if name in own else [""] * len(points) for name in names

@@ -21,6 +21,10 @@ def format_life(life: float | None) -> str:
     )
 
 
+def format_factor(factor: float | None) -> str:
+    return "infinite" if factor is None else f"{factor:.3g}"
+
+
 def format_point(point: Iterable[float]) -> str:
     return ", ".join(f"{round(x, 1) + 0.0:g}" for x in point)
 
@@ -57,24 +61,62 @@ def print_warnings(warnings: Iterable[str]) -> None:
         plain_console().print(Text.assemble(("warning: ", "yellow"), warning), soft_wrap=True)
 
 
+def _print_assessment(name: str, result: dict[str, Any]) -> None:
+    has_life = "life" in result
+    rows = [
+        (
+            each["place"]["weld"] or "",
+            each["place"]["location"],
+            format_point(each["place"][axis] for axis in "xyz"),
+            *(
+                map(format_life, each["life"].values())
+                if has_life
+                else [format_factor(each["safety_factor"])]
+            ),
+        )
+        for each in result["worst_places"][:_PLACES]
+    ]
+    values = [f"{key}% survive" for key in result["life"]] if has_life else ["safety factor"]
+    what = "life in duty cycles" if has_life else "safety against the fatigue limit"
+    header = ["weld", "where", "x, y, z (mm)", *values]
+    print_table(f"{name} ({result['criterion']}): {what}", header, rows, len(values))
+    lines = []
+    if check := result.get("interaction"):
+        lines.append(
+            f"With shear, by the {check['rule']} rule: utilisation {check['utilisation']:.3g} "
+            f"after {check['duty_cycles']:g} duty cycles."
+        )
+    if "inspection_interval" in result:
+        lines.append(
+            f"The crack's end: {result['stop']}. Inspection interval, to find a crack "
+            f"{result['detectable_depth']:g} mm deep: {format_life(result['inspection_interval'])}."
+        )
+    for line in lines:
+        plain_console().print(line + "\n", soft_wrap=True)
+
+
+def _print_verdicts(summary: dict[str, Any]) -> None:
+    rows = [
+        (
+            name,
+            f"{format_life(each['required_life'])} at {each['required_survival']:g}%"
+            if "life" in each
+            else f"safety factor {each['required_safety_factor']:g}",
+            "pass" if each["passed"] else "FAIL",
+            "none" if each["load_factor"] is None else f"{each['load_factor']:.3g}",
+        )
+        for name, each in summary["assessments"].items()
+        if "passed" in each
+    ]
+    if rows:
+        title = f"The part {'meets' if summary['passed'] else 'does not meet'} what is required"
+        print_table(title, ["assessment", "required", "result", "load factor"], rows, 1)
+
+
 def print_summary(summary: dict[str, Any]) -> None:
     for name, result in summary["assessments"].items():
-        rows = [
-            (
-                each["place"]["weld"] or "",
-                each["place"]["location"],
-                format_point(each["place"][axis] for axis in "xyz"),
-                *map(format_life, each["life"].values()),
-            )
-            for each in result["worst_places"][:_PLACES]
-        ]
-        header = ["weld", "where", "x, y, z (mm)", *(f"{key}% survive" for key in result["life"])]
-        print_table(
-            f"{name} ({result['criterion']}): life in duty cycles",
-            header,
-            rows,
-            len(result["life"]),
-        )
+        _print_assessment(name, result)
+    _print_verdicts(summary)
     readings = [
         (
             name,

@@ -1,5 +1,7 @@
 """life.vtu and toes.vtu."""
 
+import html
+import re
 from pathlib import Path
 from typing import Any
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from .._arrays import Floats
 from .._results import Outcome
-from .contours import on_nodes, point_fields, weld_tubes
+from .contours import governing_fields, on_nodes, point_fields, weld_tubes
 
 _CELL_TYPES = {3: 5, 4: 9, 6: 22, 8: 23}
 
@@ -18,9 +20,9 @@ def write_vtu(folder: Path, outcome: Outcome) -> None:
     stresses, mesh = outcome.stresses, outcome.stresses.mesh
     fields: dict[str, Floats] = {
         name: on_nodes(each, stresses, *field)
-        for each in outcome.assessments
+        for each in outcome.all_assessments
         for name, field in point_fields(each).items()
-    }
+    } | governing_fields(outcome.assessments, stresses)
     used = np.unique(mesh.connectivity[mesh.connectivity >= 0])
     counts = np.sum(mesh.connectivity >= 0, axis=1)
     table = np.c_[
@@ -37,9 +39,13 @@ def write_vtu(folder: Path, outcome: Outcome) -> None:
 
 
 def _save(grid: Any, path: Path, fields: dict[str, Any], nodes: Any) -> None:
-    for name, values in fields.items():
-        grid.point_data.set_array(values[nodes], name)
+    # VTK writes an array's name into the XML unescaped, so the names go in afterwards.
+    for number, values in enumerate(fields.values()):
+        grid.point_data.set_array(values[nodes], f"field {number}")
     grid.save(path)
-    # VTK does not report a full disk.
-    if not path.read_bytes().rstrip().endswith(b"</VTKFile>"):
+    text = path.read_bytes()
+    # Nor does it report a full disk.
+    if not text.rstrip().endswith(b"</VTKFile>"):
         raise OSError(f"{path.name} is incomplete")
+    names = [f'"{html.escape(name)}"'.encode() for name in fields]
+    path.write_bytes(re.sub(rb'"field (\d+)"', lambda match: names[int(match[1])], text))

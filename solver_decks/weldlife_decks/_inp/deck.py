@@ -6,10 +6,12 @@ from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._arrays import Ints, Mask
 from .._errors import ModelError, some, suggest
 from .._mesh import SLOTS, ShellMesh
+from .._solids import SOLID_TYPES, STIFF_IN_BENDING, Solids, outer_faces
 from . import keywords
 from .cards import Card, read_cards
 from .entities import Entities, read_entities
@@ -23,12 +25,20 @@ _Section = tuple[float, float, float, str]  # thickness, modulus, Poisson's rati
 
 @dataclass(frozen=True, eq=False)
 class Deck:
+    """With `solids`, the deck has no shells, and `mesh` has the solids' outer faces."""
+
     path: Path
     entities: Entities
     model_cards: list[Card]
     steps: list[Step]
     links: list[Link]
     mesh: ShellMesh
+    solids: Solids | None = None
+
+    @property
+    def elements(self) -> ShellMesh | Solids:
+        """Those whose stresses are read."""
+        return self.solids or self.mesh
 
     def node_indices(self, ids: Iterable[int]) -> Ints:
         return np.searchsorted(self.mesh.node_ids, np.fromiter(ids, dtype=np.int64))
@@ -65,7 +75,8 @@ class Deck:
         return {n for c in cards for n in self.entities.nodes_named(c.required("NSET"), c.head)}
 
 
-def read_deck(path: Path, text: str | None = None) -> Deck:
+def read_deck(path: Path, text: str | None = None, solids: bool = False) -> Deck:
+    """`solids` allows a deck of solid elements."""
     cards = read_cards(path, text)
     for card in cards:
         if card.keyword == "STEP":
@@ -73,9 +84,42 @@ def read_deck(path: Path, text: str | None = None) -> Deck:
         keywords.check_card(card)
     model, steps = split_steps(cards)
     entities = read_entities(cards)
-    mesh = _shell_mesh(path, entities, model)
-    links = read_links(model, entities)
-    return Deck(path, entities, model, follow_steps(model, steps, entities), links, mesh)
+    kinds = {kind for kind, _ in entities.elements.values()}
+    if solids and not kinds & SLOTS.keys() and any(kind.startswith("C3D") for kind in kinds):
+        mesh, body = _solid_mesh(path, entities, model)
+        own = {frozenset(entities.elements[i][1]) for i in body.element_ids.tolist()}
+        links = [link for link in read_links(model, entities) if link != Link(link.nodes)
+                 or link.nodes not in own]  # fmt: skip
+    else:
+        mesh, body, links = _shell_mesh(path, entities, model), None, read_links(model, entities)
+    return Deck(path, entities, model, follow_steps(model, steps, entities), links, mesh, body)
+
+
+def _solid_mesh(path: Path, entities: Entities, cards: list[Card]) -> tuple[ShellMesh, Solids]:
+    ids = sorted(i for i, (kind, _) in entities.elements.items() if kind.startswith("C3D"))
+    types = np.array([entities.elements[i][0] for i in ids])
+    if unfit := set(types.tolist()) - SOLID_TYPES.keys():
+        raise ModelError(
+            f"{path}: {min(unfit)} elements give no stress at the surface. Use C3D10, C3D20R or "
+            "C3D8I."
+        )
+    if stiff := set(types.tolist()) & set(STIFF_IN_BENDING):
+        entities.warnings.append(
+            f"{path.name}: {min(stiff)} elements are too stiff in bending and can give far too "
+            "low a stress at the surface. Use C3D10, C3D20R or C3D8I."
+        )
+    sections = _sections(cards, entities, "SOLIDSECTION")
+    if bare := [i for i in ids if i not in sections]:
+        raise ModelError(f"{path}: elements {some(bare)} have no material. Add a *SOLID SECTION.")
+    node_ids = np.array(sorted(entities.nodes), dtype=np.int64)
+    connectivity = np.full((len(ids), 20), -1, dtype=np.int64)
+    for kind in np.unique(types):
+        rows = np.flatnonzero(types == kind)
+        nodes = np.array([entities.elements[ids[row]][1] for row in rows])
+        connectivity[rows, : nodes.shape[1]] = np.searchsorted(node_ids, nodes)
+    solids = Solids(np.array(ids), types, connectivity, np.array([sections[i][1] for i in ids]))
+    faces, owner = outer_faces(solids)
+    return _mesh(entities, faces, solids.element_ids[owner], types[owner], sections), solids
 
 
 def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
@@ -92,10 +136,22 @@ def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
         rows = np.flatnonzero(types == kind)
         nodes = np.array([entities.elements[shells[row]][1] for row in rows])
         connectivity[rows[:, None], SLOTS[kind]] = np.searchsorted(node_ids, nodes)
-    sections = _sections(cards, entities)
+    sections = _sections(cards, entities, "SHELLSECTION")
     if bare := [i for i in shells if i not in sections]:
         raise ModelError(f"{path}: elements {some(bare)} have no thickness. Add a *SHELL SECTION.")
-    thickness, modulus, poisson, material = zip(*(sections[i] for i in shells), strict=True)
+    return _mesh(entities, connectivity, element_ids, types, sections)
+
+
+def _mesh(
+    entities: Entities,
+    connectivity: Ints,
+    element_ids: Ints,
+    types: NDArray[np.str_],
+    sections: dict[int, _Section],
+) -> ShellMesh:
+    node_ids = np.array(sorted(entities.nodes), dtype=np.int64)
+    own = (sections[i] for i in element_ids.tolist())
+    thickness, modulus, poisson, material = zip(*own, strict=True)
     return ShellMesh(
         np.array([entities.nodes[i] for i in node_ids.tolist()]),
         connectivity,
@@ -106,7 +162,10 @@ def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
         np.array(modulus),
         np.array(poisson),
         np.array(material),
-        {name: np.searchsorted(node_ids, ids) for name, ids in entities.node_sets.items()},
+        {
+            name: np.unique(np.searchsorted(node_ids, ids))
+            for name, ids in entities.node_sets.items()
+        },
         {
             name: np.flatnonzero(np.isin(element_ids, ids))
             for name, ids in entities.element_sets.items()
@@ -114,7 +173,7 @@ def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
     )
 
 
-def _sections(cards: list[Card], entities: Entities) -> dict[int, _Section]:
+def _sections(cards: list[Card], entities: Entities, keyword: str) -> dict[int, _Section]:
     """By element. The last section wins, as in ccx."""
     elastic: dict[str, Card] = {}
     material = ""
@@ -125,7 +184,7 @@ def _sections(cards: list[Card], entities: Entities) -> dict[int, _Section]:
             elastic[material] = card
     sections: dict[int, _Section] = {}
     for card in cards:
-        if card.keyword != "SHELLSECTION":
+        if card.keyword != keyword:
             continue
         if "COMPOSITE" in card.parameters:
             raise card.head.error("a composite shell has no weld stress. Use one layer of metal.")
@@ -138,8 +197,9 @@ def _sections(cards: list[Card], entities: Entities) -> dict[int, _Section]:
                 f"Young's modulus is {row.number(0):g}, which is no metal's in MPa. "
                 "Write the deck in the units mm, N and MPa."
             )
-        thickness = card.first_row().number(0)
-        if thickness <= 0 and "NODALTHICKNESS" not in card.parameters:
+        is_shell = keyword == "SHELLSECTION"
+        thickness = card.first_row().number(0) if is_shell else 0.0
+        if is_shell and thickness <= 0 and "NODALTHICKNESS" not in card.parameters:
             raise card.rows[0].error("give a shell thickness above zero.")
         members = entities.elements_named(card.required("ELSET"), card.head)
         sections.update(

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._arrays import Floats, Ints
+from .._arrays import Floats, Ints, Mask
+from .._mesh import flipped
 from . import keywords
 from .cards import Card, Row, parse_number
 from .deck import Deck
+from .normals import turned_shells
 from .steps import Dof, Step
 
 _SHELL_SET = "WELDLIFE_SHELLS"
@@ -36,6 +38,7 @@ class SolverCopy:
     shell_ids: Ints
     factorisations: int
     renumbered: bool
+    turned: Mask  # the shells whose node order is reversed
 
 
 def static_copy(deck: Deck, steps: list[Step]) -> SolverCopy:
@@ -112,12 +115,21 @@ class _Writer:
         self.deck = deck
         self.nodes = _solver_ids(list(deck.entities.nodes))
         self.elements = _solver_ids(list(deck.entities.elements))
-        self.shells = [self.elements[i] for i in deck.mesh.element_ids.tolist()]
+        self.shells = [self.elements[i] for i in deck.elements.element_ids.tolist()]
+        mesh = deck.mesh
+        self.turned = turned_shells(deck) & (deck.solids is None)
+        rows = flipped(mesh.connectivity, self.turned)[self.turned]
+        self.turned_nodes = {
+            int(element): mesh.node_ids[row[row >= 0]].tolist()
+            for element, row in zip(mesh.element_ids[self.turned], rows, strict=True)
+        }
 
     def copy(self, lines: list[str], weights: Floats, factorisations: int) -> SolverCopy:
         changed = any(a != b for ids in (self.nodes, self.elements) for a, b in ids.items())
         text = "\n".join(lines) + "\n"
-        return SolverCopy(text, weights, np.array(self.shells), factorisations, changed)
+        return SolverCopy(
+            text, weights, np.array(self.shells), factorisations, changed, self.turned
+        )
 
     def model(self) -> list[str]:
         entities = self.deck.entities
@@ -127,6 +139,7 @@ class _Writer:
         previous = ""
         for old, new in self.elements.items():
             kind, nodes = entities.elements[old]
+            nodes = self.turned_nodes.get(old, nodes)
             if kind != previous:
                 lines.append(f"*ELEMENT,TYPE={(previous := kind)}")
             lines.append(",\n".join(wrap([new, *(self.nodes[node] for node in nodes)])))
@@ -147,7 +160,16 @@ class _Writer:
             head.append(f"{name}={value}" if value else name)
         return [",".join(head), *(self._row(card, row) for row in card.rows)]
 
+    def _pressure(self, row: Row) -> str:
+        """A pressure acts along the normal, so it changes its sign on a shell turned over."""
+        return "\n".join(
+            f"{self.elements[i]},P,{_number(row.number(2) * (-1 if i in self.turned_nodes else 1))}"
+            for i in self.deck.entities.elements_named(row.fields[0], row)
+        )
+
     def _row(self, card: Card, row: Row) -> str:
+        if self.turned_nodes and card.keyword == "DLOAD" and row.fields[1] == "P":
+            return self._pressure(row)
         fields = list(row.fields)
         for index, text in enumerate(fields):
             value = parse_number(text)

@@ -15,8 +15,9 @@ def node_groups(deck: Deck, groups: Iterable[Iterable[int]], shells: bool) -> In
     mesh = deck.mesh
     pairs = [np.zeros((2, 0), dtype=np.int64)]
     if shells:
-        rows, slots = np.nonzero(mesh.connectivity >= 0)
-        pairs.append(np.stack([mesh.connectivity[rows, 0], mesh.connectivity[rows, slots]]))
+        nodes = deck.elements.connectivity
+        rows, slots = np.nonzero(nodes >= 0)
+        pairs.append(np.stack([nodes[rows, 0], nodes[rows, slots]]))
     chains = [list(group) for group in groups]
     first = deck.node_indices(chain[0] for chain in chains for _ in chain)
     pairs.append(np.stack([first, deck.node_indices(node for chain in chains for node in chain)]))
@@ -34,7 +35,8 @@ def check_restraint(deck: Deck, steps: list[Step]) -> None:
         if len(loose := loaded[~np.isin(part[loaded], shell_parts)]):
             raise ModelError(
                 f"{deck.path}: step {step.number} loads {mesh.describe_node(loose[0])}, which is "
-                "not joined to any shell. Couple it to the model, or load another node."
+                f"not joined to any {'solid' if deck.solids else 'shell'}. Couple it to the model, "
+                "or load another node."
             )
         if not len(loaded) and not step.imposed and not any(step.spread.values()):
             raise ModelError(

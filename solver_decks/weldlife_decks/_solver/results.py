@@ -9,10 +9,11 @@ import numpy as np
 
 from .._arrays import Floats, Ints
 from .._errors import SolveError
+from .._inp.deck import Deck
 from .._inp.solver_copy import SolverCopy
-from .._mesh import ShellMesh
-from .._stress.elements import solid
+from .._stress.elements import solid, turned_over
 from .._stress.fields import Block
+from .._stress.solids import solid_shape
 from .ccx import JOB
 
 _REMEDY = "Check that the model is supported and that the disk is not full."
@@ -24,7 +25,7 @@ class RawResults:
     largest_displacement: Floats  # [step], mm
 
 
-def read_results(folder: Path, mesh: ShellMesh, copy: SolverCopy) -> RawResults:
+def read_results(folder: Path, deck: Deck, copy: SolverCopy) -> RawResults:
     """The results of the wanted steps."""
     import pyvista_frd
 
@@ -49,13 +50,21 @@ def read_results(folder: Path, mesh: ShellMesh, copy: SolverCopy) -> RawResults:
 
     stress_ids, stress = _stresses(tables, copy.weights)
     blocks = []
-    for kind in map(str, np.unique(mesh.element_types)):
-        rows = np.flatnonzero(mesh.element_types == kind)
-        point_count, node_count, _ = solid(kind).gradients.shape
-        cells = _find(cell_ids, copy.shell_ids[rows], 1)
-        nodes = connectivity[offsets[cells] + np.arange(node_count)]
+    for kind in map(str, np.unique(deck.elements.element_types)):
+        rows = np.flatnonzero(deck.elements.element_types == kind)
+        if deck.solids:
+            point_count, node_count, _ = solid_shape(kind).gradients.shape
+            places = deck.mesh.points[deck.solids.connectivity[rows, :node_count]]
+        else:
+            point_count, node_count, _ = solid(kind).gradients.shape
+            cells = _find(cell_ids, copy.shell_ids[rows], 1)
+            places = points[connectivity[offsets[cells] + np.arange(node_count)]]
         lines = _find(stress_ids, copy.shell_ids[rows], point_count)
-        blocks.append(Block(kind, rows, points[nodes], stress[:, lines]))
+        if not deck.solids and (turned := copy.turned[rows]).any():
+            node_order, point_order = turned_over(kind)
+            places[turned] = places[turned][:, node_order]
+            lines[turned] = lines[turned][:, point_order]
+        blocks.append(Block(kind, rows, places, stress[:, lines]))
     return RawResults(blocks, np.abs(np.tensordot(copy.weights, moved, 1)).max(axis=(1, 2)))
 
 

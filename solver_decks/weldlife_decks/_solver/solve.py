@@ -10,9 +10,10 @@ import numpy as np
 from .._cache import Arrays, cached
 from .._errors import SolveError
 from .._inp.deck import Deck
+from .._inp.normals import normal_warnings
 from .._inp.solver_copy import SolverCopy, green_copy, static_copy
 from .._inp.steps import Step
-from .._stress.fields import Block, shell_fields
+from .._stress.fields import Block
 from .ccx import Progress, find_ccx, run_ccx
 from .restraint import check_restraint
 from .results import read_results
@@ -52,8 +53,9 @@ def solve(
                 progress("ccx: solving step by step")
         return _solve(deck, steps, static, progress)
 
-    arrays, hit = cached("solve", static.text.encode() + static.weights.tobytes(), compute)
-    types = deck.mesh.element_types
+    content = static.text.encode() + static.weights.tobytes() + static.turned.tobytes()
+    arrays, hit = cached("solve", content, compute)
+    types = deck.elements.element_types
     blocks = [
         Block(
             kind, np.flatnonzero(types == kind), arrays[f"{kind}_nodes"], arrays[f"{kind}_stress"]
@@ -76,7 +78,7 @@ def _solve(deck: Deck, steps: list[Step], copy: SolverCopy, progress: Progress) 
         with tempfile.TemporaryDirectory(prefix="weldlife-") as folder:
             log = run_ccx(Path(folder), copy.text, progress)
             progress("reading and checking the solution")
-            raw = read_results(Path(folder), deck.mesh, copy)
+            raw = read_results(Path(folder), deck, copy)
     except SolveError as error:
         ids = " (ccx counts nodes and elements from 1, in id order.)" if copy.renumbered else ""
         raise SolveError(f"{deck.path}: {error}{ids}", error.killed) from None
@@ -86,7 +88,7 @@ def _solve(deck: Deck, steps: list[Step], copy: SolverCopy, progress: Progress) 
             "Free some space, or set TMPDIR to another folder."
         ) from None
     arrays: Arrays = {
-        "imbalance": np.array(check_solution(deck, steps, raw, shell_fields(raw.blocks))),
+        "imbalance": np.array(check_solution(deck, steps, raw)),
         "version": np.array(log.version),
         "factorisations": np.array(copy.factorisations),
         "warnings": np.array(log.warnings, dtype=str),
@@ -105,6 +107,8 @@ def _step_warnings(deck: Deck, steps: list[Step]) -> list[str]:
         for step in steps
         for keyword in step.carried_over
     ]
+    warnings += normal_warnings(deck)
+    warnings += [warning for step in steps for warning in step.warnings]
     if any(step.held.keys() != steps[0].held.keys() for step in steps):
         warnings.append(
             f"{deck.path.name}: the supports differ between the steps. Their sum is a real load "

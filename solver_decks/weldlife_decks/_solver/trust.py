@@ -6,20 +6,25 @@ from .._arrays import Floats
 from .._errors import SolveError
 from .._inp.deck import Deck
 from .._inp.steps import Step
-from .._stress.fields import ShellFields
+from .._stress.fields import NodalLoads, shell_fields, shell_loads
+from .._stress.solids import solid_loads
 from .restraint import node_groups
 from .results import RawResults
 
 # Displacement over strain times size. It is about length / thickness for a cantilever and
 # over 1e8 for a mechanism, which only round-off resists.
 _MECHANISM_RATIO = 1e6
-# Stresses come with seven digits.
-_EQUILIBRIUM_TOLERANCE = 1e-4
+# Stresses have seven digits, but ccx's knots on curved sheets leave moments of 1e-4 and more.
+_EQUILIBRIUM_TOLERANCE = 5e-3
 
 
-def check_solution(deck: Deck, steps: list[Step], raw: RawResults, fields: ShellFields) -> float:
+def check_solution(deck: Deck, steps: list[Step], raw: RawResults) -> float:
     """Raise unless the result can be trusted; return the largest relative imbalance."""
-    size = np.ptp(fields.middle[:, 0], axis=0).max() + deck.mesh.thickness.max()
+    if deck.solids:
+        carried = solid_loads(deck.solids, raw.blocks)
+    else:
+        carried = shell_loads(deck.mesh.connectivity, shell_fields(raw.blocks))
+    size = np.ptp(carried.middle, axis=0).max() + deck.mesh.thickness.max()
     worst = 0.0
     for case, step in enumerate(steps):
         stress = max(np.abs(block.stress[case]).max() for block in raw.blocks)
@@ -33,10 +38,11 @@ def check_solution(deck: Deck, steps: list[Step], raw: RawResults, fields: Shell
             )
         if stress == 0:
             raise SolveError(
-                f"{where} no shell is stressed. Check that the load acts on a free node and "
-                "does not pass through a *DISTRIBUTING coupling, which ccx ignores on shells."
+                f"{where} no {'solid' if deck.solids else 'shell'} is stressed. Check that the "
+                "load acts on a free node and does not pass through a *DISTRIBUTING coupling, "
+                "which ccx ignores on shells."
             )
-        imbalance = _imbalance(deck, step, fields, case)
+        imbalance = _imbalance(deck, step, carried, case)
         if imbalance.max() > _EQUILIBRIUM_TOLERANCE:
             raise SolveError(
                 f"{where} the forces at {deck.mesh.describe_node(int(imbalance.argmax()))} are "
@@ -48,7 +54,7 @@ def check_solution(deck: Deck, steps: list[Step], raw: RawResults, fields: Shell
     return worst
 
 
-def _imbalance(deck: Deck, step: Step, fields: ShellFields, case: int) -> Floats:
+def _imbalance(deck: Deck, step: Step, carried: NodalLoads, case: int) -> Floats:
     """Per node: what the elements carry less what is applied, over the largest nodal force.
 
     The nodes of a rigid body or coupling are summed. Nodes with forces that only ccx knows
@@ -58,10 +64,8 @@ def _imbalance(deck: Deck, step: Step, fields: ShellFields, case: int) -> Floats
     group = node_groups(deck, (link.nodes for link in deck.links if link.balanced), shells=False)
     origin = np.zeros((group.max() + 1, 3))
     origin[group] = mesh.points
-    used = mesh.connectivity >= 0
-    nodes = mesh.connectivity[used]
-    force, moment = fields.loads[used][:, case].transpose(1, 0, 2)
-    thickness = fields.thickness[used]
+    nodes, thickness = carried.node, carried.thickness
+    force, moment = carried.loads[:, case].transpose(1, 0, 2)
     scale = max(np.abs(force).max(), np.abs(moment / thickness[:, None]).max())
 
     applied = np.zeros((len(mesh.points), 6))
@@ -70,7 +74,7 @@ def _imbalance(deck: Deck, step: Step, fields: ShellFields, case: int) -> Floats
     for index, ((node, dof), value) in zip(loaded, step.forces.items(), strict=True):
         applied[index, (dof - 1) % 3 + 3 if node in turning else dof - 1] += value
     net = np.zeros((len(origin), 6))
-    arm = fields.middle[used] - origin[group[nodes]]
+    arm = carried.middle - origin[group[nodes]]
     np.add.at(net, group[nodes], np.hstack([force, moment + np.cross(arm, force)]))
     applied[:, 3:] += np.cross(mesh.points - origin[group], applied[:, :3])
     np.add.at(net, group, -applied)
@@ -79,7 +83,7 @@ def _imbalance(deck: Deck, step: Step, fields: ShellFields, case: int) -> Floats
     np.maximum.at(lever, group[nodes], np.linalg.norm(arm, axis=1))
     net[:, 3:] /= lever[:, None]
     # With an offset, a force may act at the node or at mid-thickness.
-    offset = np.linalg.norm(fields.middle[used] - mesh.points[nodes], axis=1) > 1e-6 * thickness
+    offset = np.linalg.norm(carried.middle - mesh.points[nodes], axis=1) > 1e-6 * thickness
     net[group[np.intersect1d(nodes[offset], loaded)], 3:] = 0
 
     unknown = {node for node, _ in step.held} | (
@@ -90,4 +94,9 @@ def _imbalance(deck: Deck, step: Step, fields: ShellFields, case: int) -> Floats
         *(link.nodes for link in deck.links if not link.balanced),
     )
     net[group[deck.node_indices(unknown)]] = 0
-    return (np.abs(net).max(axis=1) / np.sqrt(np.bincount(group)) / scale)[group]
+    imbalance = np.abs(net).max(axis=1) / np.sqrt(np.bincount(group)) / scale
+    # A dropped load may be small beside the forces that the others cause.
+    if largest := np.abs(applied[:, :3]).max():
+        dropped = np.abs(net[group[loaded], :3]).max(axis=1) / largest
+        np.maximum.at(imbalance, group[loaded], dropped)
+    return imbalance[group]

@@ -8,12 +8,12 @@ from .._arrays import Floats, Ints, unit
 from .._mesh import SLOTS
 from .elements import solid
 
-_TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The shells of one type, as solved."""
+    """The elements of one type, as solved."""
 
     shell_type: str
     elements: Ints  # [e] rows of the mesh
@@ -36,6 +36,22 @@ class ShellFields:
         return np.linalg.norm(self.director, axis=-1)
 
 
+@dataclass(frozen=True, eq=False)
+class NodalLoads:
+    """A row for each node of each element."""
+
+    node: Ints
+    loads: Floats  # [n, case, 2, 3] force and moment on the element
+    middle: Floats  # where they act
+    thickness: Floats  # of a shell; the size of a solid
+
+
+def shell_loads(connectivity: Ints, fields: ShellFields) -> NodalLoads:
+    used = connectivity >= 0
+    parts = fields.loads, fields.middle, fields.thickness
+    return NodalLoads(connectivity[used], *(part[used] for part in parts))
+
+
 def empty_fields(count: int, cases: int) -> ShellFields:
     return ShellFields(
         np.zeros((count, 8, 3)),
@@ -53,7 +69,7 @@ def shell_fields(blocks: list[Block]) -> ShellFields:
         slots = (rows[:, None], SLOTS[block.shell_type])
         bottom, top = block.coordinates[:, shape.bottom], block.coordinates[:, shape.top]
         fields.middle[slots], fields.director[slots] = (top + bottom) / 2, top - bottom
-        force = _nodal_forces(block)
+        force = nodal_forces(block, shape.gradients, shape.weights)
         arm = block.coordinates - fields.middle[rows][:, shape.slot_of_node]
         loads = np.stack([force, np.cross(arm[:, :, None], force)], axis=-2)
         for node, slot in enumerate(shape.slot_of_node):
@@ -68,19 +84,18 @@ def _jacobians(gradients: Floats, coordinates: Floats) -> Floats:
     return gradients.transpose(0, 2, 1) @ coordinates[:, None]
 
 
-def _nodal_forces(block: Block) -> Floats:
+def nodal_forces(block: Block, gradients: Floats, weights: Floats) -> Floats:
     """[e, N, case, 3]: f_k = sum over points of w det(J) sigma . grad N_k, in N.
 
     This is the element's internal force vector, so it needs no material data. The
     incompatible modes of S4 have no nodal forces.
     """
-    shape = solid(block.shell_type)
-    jacobian = _jacobians(shape.gradients, block.coordinates)
-    volume = np.linalg.det(jacobian) * shape.weights
-    gradient = np.linalg.inv(jacobian) @ shape.gradients.transpose(0, 2, 1)
+    jacobian = _jacobians(gradients, block.coordinates)
+    volume = np.linalg.det(jacobian) * weights
+    gradient = np.linalg.inv(jacobian) @ gradients.transpose(0, 2, 1)
     weighted = (gradient * volume[..., None, None]).reshape(len(volume), -1, gradient.shape[-1])
     cases = [
-        weighted.transpose(0, 2, 1) @ stress[..., _TENSOR].reshape(len(volume), -1, 3)
+        weighted.transpose(0, 2, 1) @ stress[..., TENSOR].reshape(len(volume), -1, 3)
         for stress in block.stress
     ]
     return np.stack(cases, axis=2)
@@ -104,7 +119,7 @@ def _surface_stress(block: Block) -> tuple[Floats, Floats]:
     plane = _axes(jacobian, reference)[:, :, :2]
     cases = []
     for stress in block.stress:
-        local = plane @ stress[..., _TENSOR] @ plane.transpose(0, 1, 3, 2)
+        local = plane @ stress[..., TENSOR] @ plane.transpose(0, 1, 3, 2)
         cases.append(shape.to_faces @ local[:, None, :, [0, 1, 0], [0, 1, 1]])
     corner_axes = _axes(_jacobians(shape.corner_gradients, block.coordinates), reference)
     return corner_axes, np.stack(cases, axis=3)

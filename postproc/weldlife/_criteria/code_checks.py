@@ -1,0 +1,50 @@
+"""What a result on a design code's curve has to say about itself."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._curves.codes import DesignCurve
+from .._event import Event
+from .counting import Recipe, event_sums
+from .criterion import Assessment, Criterion
+
+
+def code_warnings(
+    design: DesignCurve,
+    settings: Criterion,
+    recipe: Recipe,
+    result: Assessment,
+    events: Sequence[Event],
+) -> list[str]:
+    if not design.name:
+        return []
+    thick = bool(np.any(recipe.points.thickness > design.reference_thickness * (1 + 1e-6)))
+    in_use = {
+        "scatter": set(settings.survival) != {design.curve.survival},
+        "thickness": thick,
+    }
+    warnings = [design.note] * bool(design.note)
+    if doubts := [text for key, text in design.unconfirmed.items() if in_use.get(key, True)]:
+        warnings.append(
+            f"unconfirmed for {design.name}: {'; '.join(doubts)}. Check your copy of the code."
+        )
+    if thick and design.thickness_exponent is None:
+        warnings.append(
+            f"the plate is over {design.reference_thickness:g} mm thick, and the size effect of "
+            f"{design.name} depends on the detail, so none is applied. Give `thickness_exponent`: "
+            "0.2 for a transverse butt weld, or 0."
+        )
+    if design.code in ("aisc", "nbr8800") and 0 < result.severity.max() < np.inf:
+        # These codes state their threshold for one stress range, not for a mixture.
+        no_threshold = replace(recipe, curves=[own * [0, 1, 1] for own in recipe.curves])
+        rows = np.flatnonzero(result.severity)
+        gain = event_sums(settings, no_threshold, events, rows)[0].sum(axis=1).max()
+        if (gain := gain / result.severity.max()) > 1.1:
+            warnings.append(
+                f"ranges below the threshold of {design.name} are not counted, though larger ones "
+                f"break it. Counting them would give {gain:.3g} times the damage. For such loads "
+                "use a curve with a second slope."
+            )
+    return warnings
