@@ -120,6 +120,8 @@ def _roles(topology: Topology, thickness: Floats, pairs: _Pairs, panel: Ints, br
     role[narrow & any_of(smooth & alone & ~level & (thickness[element] > thickness[other]))] = (
         _THICKENED
     )
+    # The middle strip of a thickened corner has only thickened rows beside it.
+    role[narrow & ~any_of((role[panel[other]] != _THICKENED) | ~level)] = _THICKENED
     under = any_of((role[panel[other]] == _INCLINED) & (opening < 75))
     role[narrow & (role == _SHEET) & under] = _COVERED
     return role
@@ -136,15 +138,18 @@ def _connected(topology: Topology, sides: Ints, panel: Ints, role: Ints) -> list
 
 
 def _junction(topology: Topology, sides: Ints, role: Ints) -> Junction:
-    """The weld's line is its core, where no plain sheet ends; without one, its longest toe."""
-    edges = topology.edge_of_side.ravel()[sides]
-    with_sheet = np.isin(edges, edges[role[sides // 4] == _SHEET])
-    with_rows = np.isin(edges, edges[role[sides // 4] != _SHEET])
-    core = ~(with_sheet & with_rows)
+    """The weld's line is where the sheets meet; if only its rows meet them, its longest toe."""
+    edges, own = topology.edge_of_side.ravel()[sides], role[sides // 4]
+    with_rows = np.isin(edges, edges[own != _SHEET])
+    bare = ~np.isin(edges, edges[own == _INCLINED])
+    core = bare & (topology.sides_on_edge.ravel()[sides] > 2)
+    meets = core.any()
+    if not meets:
+        core = bare & ~(with_rows & np.isin(edges, edges[own == _SHEET]))
     line = sides[core] if core.any() else sides
     line = line[np.unique(topology.edge_of_side.ravel()[line], return_index=True)[1]]
     ends, lengths = topology.side_nodes.reshape(-1, 2)[line], _lengths(topology, line)
-    if not core.any():
+    if not meets and with_rows.any():
         label = components(len(topology.points), ends)[ends[:, 0]]
         longest = label == np.bincount(label, lengths).argmax()
         line, ends, lengths = line[longest], ends[longest], lengths[longest]

@@ -14,6 +14,7 @@ Point = tuple[float, float, float]
 DIRECTIONS = ("fx", "fy", "fz", "mx", "my", "mz")
 # For faces without a thickness, gaps are closed as if they had this one.
 ASSUMED_THICKNESS = 10.0
+GAP = "its gap to the next sheet is wider than their thicknesses explain"
 FOLD = "it is a sharp fold within one sheet"
 
 
@@ -139,6 +140,10 @@ def apply_rules(junctions: Sequence[Junction], rules: Sequence[WeldRule]) -> lis
             raise ModelError(
                 f"welds {result[index].name} and {rule.name} both mean the junction "
                 f"{result[index].label}. Merge their tables, or correct `at`."
+            )
+        if result[index].left_out == GAP and not rule.drop:
+            raise ModelError(
+                f"weld {rule.name} cannot be made, as {GAP}. Correct the geometry."
             )
         reason = "the job drops it" if rule.drop else ""
         result[index] = replace(result[index], name=rule.name, left_out=reason, rule=number)

@@ -135,7 +135,8 @@ class TestTrailingArm:
         # Beyond its outer toe the rod is a cantilever of radius 28 and wall 10.
         table = results.unit_stress
         y = table["position"][:, 1]
-        ring = (table["weld"] == "rod-outer") & (table["location"] == "toe") & (y > y.max() - 1e-3)
+        outer = (table["weld"] == "rod-outer") & (table["location"] == "toe")
+        ring = outer & (y > y[outer].max() - 1e-3)
         area = 2 * np.pi * 28 * 10
         assert table["membrane"][ring, 1].mean() == pytest.approx(1 / area, rel=0.005)
         assert abs(table["shear"][ring, 4].mean()) == pytest.approx(1 / (area * 28), rel=0.04)

@@ -13,6 +13,8 @@ import weldlife
 from cad import JOINTS, T, plate, strip
 from shells import END, TOE_X, Shells, run_deck, t_joint, t_joint_deck
 from support import REFERENCE, cli, cli_json, edit
+from weldlife._job.job import read_job
+from weldlife._job.model import job_channels, prepare_model
 from weldlife_decks._builtin.builtin import extruded, polygon
 
 
@@ -86,7 +88,27 @@ def test_welds_and_show_need_only_the_file(tmp_path):
     assert [(w["length"], w["closed"]) for w in listing["welds"]] == [(pytest.approx(140), True)]
     assert (len(listing["left_out"]), len(listing["faces"])) == (4, 5)
     assert (tmp_path / "my box.png").stat().st_size > 20_000
-    assert cli_json("welds", path, "--thickness", 1)["welds"] == []
+    thin = cli_json("welds", path, "--thickness", 2)
+    assert thin["welds"] == []
+    assert sum("gap" in junction["reason"] for junction in thin["left_out"]) == 4
+
+
+@pytest.mark.parametrize("name", ["box-gap", "corner-open", "gusset"])
+def test_welds_of_a_built_deck_are_found_again_from_its_mesh(tmp_path, name):
+    job = read_job(cad.write_job(tmp_path, JOINTS[name]))
+    model = prepare_model(job, job_channels(job), lambda _: None)
+    (tmp_path / "built.inp").write_text(model.deck_text)
+    (weld,) = cli_json("welds", tmp_path / "built.inp")["welds"]
+    assert weld["closed"] == JOINTS[name].closed
+    assert weld["length"] == pytest.approx(sum(JOINTS[name].lengths))
+
+
+def test_dropped_overlap_weld_carries_nothing(tmp_path):
+    job = cad.write_job(tmp_path, JOINTS["overlap"], more='[[weld]]\nname = "W2"\ndrop = true')
+    table = weldlife.run(job).unit_stress
+    top = table["position"][:, 2] == T
+    assert table["position"][top, 0] == pytest.approx(-15)
+    assert np.median(table["membrane"][top]) == pytest.approx(1 / (40 * T), rel=0.15)
 
 
 def two_webs(occ):

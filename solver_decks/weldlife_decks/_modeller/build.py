@@ -71,6 +71,7 @@ def model_welds(drawing: Drawing) -> WeldedMesh:
         general = drawing.general_rule
         rules = [drawing.rules[j.rule].over(general) if j.rule >= 0 else general for j in junctions]
         flanks, fillets = plan_beads(assembly.welds, rules)
+        _part_dropped_overlaps(shapes, assembly)
         bridge_flanks = _bridge_flanks(shapes, assembly, flanks)
         lines = cut_bands(shapes, flanks, names)
 
@@ -104,6 +105,15 @@ def model_welds(drawing: Drawing) -> WeldedMesh:
     mesh = replace(mesh, warnings=_check_quality(mesh, raw.quality))
     rows = weld_rows.inclined_rows(topology, mesh.band, flanks, fillets, edges, joint_edges, names)
     return _compact(_with_rows(mesh, rows, flanks), rows.removed)
+
+
+def _part_dropped_overlaps(shapes: Shapes, assembly: Assembly) -> None:
+    """Only its weld joins an overlap's edge. Left there, it would relieve the other welds."""
+    by_curve = shapes.faces_by_curve()
+    bridges = origins(shapes, "bridge", len(assembly.bridge_origin))
+    joints = (joint for weld in assembly.welds if weld.junction.left_out for joint in weld.joints)
+    edges = (joint.sides[i].curve.tag for joint in joints for i in joint.overlapping())
+    shapes.remove_faces(face.tag for tag in edges for face in by_curve[tag] if face.tag in bridges)
 
 
 def _bridge_flanks(shapes: Shapes, assembly: Assembly, flanks: list[Flank]) -> dict[int, int]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Floats, angle, components, segments_of
 from .._errors import ModelError, place
-from .._spec import FOLD, Drawing, Junction, apply_rules, label_junctions
+from .._spec import FOLD, GAP, Drawing, Junction, apply_rules, label_junctions
 from .bridges import build_bridges, inward_signs
 from .shapes import Curve, Face, Shapes
 from .sources import Source
@@ -99,7 +99,9 @@ def find_welds(
 ) -> Assembly:
     shapes.fragment()
     _check_doubles(source, shapes)
-    bridge_origin = build_bridges(shapes, origins(shapes, "face", len(thickness)), thickness)
+    bridge_origin, misses = build_bridges(
+        shapes, origins(shapes, "face", len(thickness)), thickness
+    )
     if bridge_origin:
         shapes.fragment()
     joints = _joints(shapes, thickness, bridge_origin)
@@ -127,8 +129,12 @@ def find_welds(
             folds.append(joint)
     lines = [(line, "") for line in _lines(welded, sheet)]
     lines += [(line, FOLD) for line in _lines(folds, sheet)]
-    junctions = label_junctions([_junction(line, reason) for line, reason in lines])
-    junctions = apply_rules(junctions, drawing.rules)
+    junctions = [_junction(line, reason) for line, reason in lines]
+    for points in misses:
+        length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+        junctions.append(Junction("", "gap", segments_of(points), length, False, GAP))
+        lines.append(([], GAP))
+    junctions = apply_rules(label_junctions(junctions), drawing.rules)
     welds = [Weld(junction, line) for junction, (line, _) in zip(junctions, lines, strict=True)]
     return Assembly(welds, sheet, bridge_origin)
 

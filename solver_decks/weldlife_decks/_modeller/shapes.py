@@ -230,6 +230,13 @@ class Shapes:
             for key, entities in self.tracked.items()
         }
 
+    def remove_faces(self, tags: Iterable[int]) -> None:
+        if faces := [(2, tag) for tag in set(tags)]:
+            gmsh.model.occ.remove(faces, recursive=True)
+            gmsh.model.occ.synchronize()
+            present = set(gmsh.model.getEntities())
+            self.tracked = {k: [e for e in own if e in present] for k, own in self.tracked.items()}
+
     def _outline(self, entity: Entity) -> Floats:
         dim, tag = entity
         return self.curve(tag).polyline if dim else np.tile(vertex(tag), (2, 1))
