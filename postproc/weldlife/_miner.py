@@ -11,11 +11,14 @@ from ._curves.sn import SNCurve, segments
 from ._errors import InputError
 from ._event import Event
 from ._kernels import damage as kernel
-from ._kernels import for_slices
+from ._kernels.lanes import WIDTH
 from ._rainflow import count_cycles, finite_array, repeats
+from ._slices import map_slices
 
 # Point-samples per task: long enough to hide the overhead, short enough for Ctrl-C.
-_TASK = 4_000_000
+_TASK = 8_000_000
+# Turning points that a residue has room for at first. Random loads leave about 30.
+_RESIDUE = 1028
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,52 +72,89 @@ def stress_history(forms: Floats, loads: Floats) -> Floats:
 
 
 def miner_sums(
-    forms: Floats, event: Event, curves: Floats, rule: MeanStressRule, residue: str
+    forms: Floats,
+    event: Event,
+    curves: Floats,
+    rule: MeanStressRule,
+    residue: str,
+    principal: bool = False,
 ) -> Sums:
-    """`forms` is [P, K, C]; `curves` is [S, 3] for all points, or [P, S, 3]."""
-    count, repeat = len(forms), repeats(residue)
-    active = np.flatnonzero(event.loads.any(axis=0))
-    loads, counts = event.loads[:, active], event.counts
+    """`forms` is [P, K, C]; `curves` is [S, 3] for all points, or [P, S, 3].
+
+    With `principal`, von Mises forms give the principal stress of larger size.
+    """
+    count, repeat, code = len(forms), repeats(residue), rule.code
+    loads, counts = event.loads, event.counts
+    active = [number for number, own in enumerate(loads.T) if own[0] or own.any()]
+    if len(active) < loads.shape[1]:
+        loads, forms = loads[:, active], forms[:, :, active]
     if counts is None and (signal := _common_signal(loads, linear=forms.shape[1] == 1)) is not None:
         cycles = count_cycles(signal, residue)
-        loads, counts = loads[cycles.samples.ravel()], cycles.count
-        if not len(counts):
-            loads, counts = event.loads[[0, 0]][:, active], np.zeros(1)
-    by_channel = np.ascontiguousarray(loads.T)
-    out = np.zeros((count, 3))
+        ends, counts = cycles.samples.ravel(), cycles.count
+        loads, counts = (loads[ends], counts) if len(counts) else (loads[[0, 0]], np.zeros(1))
+    if counts is None:
+        tiles, weights = kernel.tiled(loads), None
+    else:
+        tiles = np.concatenate([kernel.tiled(loads[::2]), kernel.tiled(loads[1::2])])
+        weights = kernel.padded(counts)
+    by_point = forms, curves[None] if curves.ndim == 2 else curves, rule.parameters
 
-    def work(rows: slice) -> None:
-        own = np.ascontiguousarray(forms[rows][:, :, active])
-        curve = np.array(np.broadcast_to(curves, (count, *curves.shape[-2:]))[rows], order="C")
-        values = np.array(np.broadcast_to(rule.parameters, (count, 4))[rows], order="C")
-        if counts is None:
-            kernel.history_damage(own, by_channel, repeat, curve, rule.code, values, out[rows])
+    def work(rows: slice) -> Floats:
+        own, curve, values = (
+            np.array(np.broadcast_to(each, (count, *each.shape[1:]))[rows], float, order="C")
+            for each in by_point
+        )
+        if weights is None:
+            return _history_sums(own, principal, tiles, repeat, curve, code, values)
+        out, ends = np.zeros((len(own), 3)), np.empty((2, len(weights)))
+        kernel.cycle_list_damage(own, principal, tiles, weights, curve, code, values, ends, out)
+        return out
+
+    return Sums(*np.concatenate(map_slices(count, _task_size(tiles), work)).T.copy())
+
+
+def _history_sums(
+    forms: Floats,
+    principal: bool,
+    tiles: Floats,
+    repeat: bool,
+    curves: Floats,
+    rule: int,
+    values: Floats,
+) -> Floats:
+    # A dying vibration leaves every reversal in the residue. Then fewer points get more room.
+    for group, residue in ((kernel.GROUP, _RESIDUE), (2, len(tiles) * WIDTH + 2)):
+        room, out = 2 * residue + kernel.SPARE, np.zeros((len(forms), 3))
+        scratch = np.empty((group, room)), np.empty((2, room)), np.ones(room)
+        for start in range(0, len(forms), group):
+            own, states = slice(start, start + group), np.zeros((group, 3), np.int64)
+            settings = repeat, curves[own], rule, values[own]
+            if not kernel.history_damage(
+                forms[own], principal, tiles, *settings, *scratch, states, out[own]
+            ):
+                break
         else:
-            kernel.cycle_list_damage(own, by_channel, counts, curve, rule.code, values, out[rows])
-
-    for_slices(count, _task_size(len(loads)), work)
-    return Sums(*out.T.copy())
+            return out
+    raise AssertionError("a residue is longer than its history")
 
 
 def bending_ratios(membrane: Floats, bending: Floats, event: Event) -> Floats:
     """[P]: the Volvo method's ratio r over an event."""
-    loads = np.ascontiguousarray(event.loads.T)
-    weights = np.ones(len(event.loads)) if event.counts is None else np.repeat(event.counts, 2)
-    m, b, out = (
-        np.ascontiguousarray(membrane),
-        np.ascontiguousarray(bending),
-        np.empty(len(bending)),
-    )
+    tiles, forms = kernel.tiled(event.loads), np.stack([membrane, bending], axis=1)
+    counts = np.ones(len(event.loads)) if event.counts is None else np.repeat(event.counts, 2)
+    weights = kernel.padded(counts)
 
-    def work(rows: slice) -> None:
-        kernel.bending_ratios(m[rows], b[rows], loads, weights, out[rows])
+    def work(rows: slice) -> Floats:
+        own = np.array(forms[rows], float, order="C")
+        out = np.empty(len(own))
+        kernel.bending_ratios(own, tiles, weights, out)
+        return out
 
-    for_slices(len(out), _task_size(len(weights)), work)
-    return out
+    return np.concatenate(map_slices(len(forms), _task_size(tiles), work))
 
 
-def _task_size(samples: int) -> int:
-    return kernel.GROUP * max(1, _TASK // (kernel.GROUP * samples))
+def _task_size(tiles: Floats) -> int:
+    return kernel.GROUP * max(1, _TASK // (kernel.GROUP * WIDTH * len(tiles)))
 
 
 def _common_signal(loads: Floats, linear: bool) -> Floats | None:

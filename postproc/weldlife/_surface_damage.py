@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from ._arrays import Floats
-from ._curves.mean_stress import MeanStressRule
 from ._dang_van import SPLIT
 from ._event import Event
 from ._kernels import damage as kernel
-from ._kernels import for_slices, surface
+from ._kernels import surface
+from ._kernels.lanes import WIDTH
 from ._miner import Sums
-from ._rainflow import repeats
+from ._slices import map_slices
 
 _PLANE_STEP = np.radians(10)
 _REFINEMENTS = 5
@@ -35,58 +35,26 @@ def solid_von_mises_forms(tensor: Floats) -> Floats:
     return np.concatenate([sign[:, None], parts[:, :5]], axis=1)
 
 
-def _each_history(
-    forms: Floats, event: Event, principal: bool, damage: Callable[[int, Floats], float]
-) -> Sums:
-    """`damage` gets each point's number and its stress history."""
-    loads, out = np.ascontiguousarray(event.loads.T), np.zeros((len(forms), 3))
-    forms = np.ascontiguousarray(forms)
-
-    def work(rows: slice) -> None:
-        stress, scratch = np.empty((rows.stop - rows.start, loads.shape[1])), np.empty((2, size))
-        for point, history in enumerate(stress, start=rows.start):
-            if principal:
-                surface.principal_history(forms[point], loads, history, scratch)
-            else:
-                kernel.stress_block(forms[point], loads, 0, history, scratch)
-            out[point, 0] = damage(point, history)
-        out[rows, 1], out[rows, 2] = stress.min(axis=1), stress.max(axis=1)
-
-    size = loads.shape[1]
-    for_slices(len(forms), max(1, _TASK // size), work)
-    return Sums(*out.T.copy())
-
-
-def principal_sums(
-    forms: Floats, event: Event, curves: Floats, rule: MeanStressRule, residue: str
-) -> Sums:
-    """As `miner_sums`, for the largest principal stress. `curves` is [P, S, 3]."""
-    repeat, one, curves = repeats(residue), np.ones((1, 1, 1)), np.array(curves, order="C")
-    values = np.array(np.broadcast_to(rule.parameters, (len(forms), 4)), order="C")
-
-    def damage(point: int, history: Floats) -> float:
-        out, own = np.zeros((1, 3)), slice(point, point + 1)
-        rest = curves[own], rule.code, values[own], out
-        if event.counts is None:
-            kernel.history_damage(one, history[None], repeat, *rest)
-        else:
-            kernel.cycle_list_damage(one, history[None], event.counts, *rest)
-        return float(out[0, 0])
-
-    return _each_history(forms, event, True, damage)
-
-
 def strain_life_sums(
     forms: Floats, event: Event, steels: Floats, rule: int, credit: bool, principal: bool = False
 ) -> Sums:
     """`steels` [P, 5] is as in `_kernels.surface`. The extremes are of the elastic stress."""
+    tiles, samples, counts = kernel.tiled(event.loads), len(event.loads), event.counts
 
-    def damage(point: int, history: Floats) -> float:
-        if event.counts is None:
-            return surface.strain_history_damage(history, steels[point], rule, credit)
-        return surface.strain_list_damage(history, event.counts, steels[point], rule, credit)
+    def work(rows: slice) -> Floats:
+        own = np.array(forms[rows], order="C")
+        stress = np.empty((len(own), len(tiles) * WIDTH))
+        kernel.stress_histories(own, principal, tiles, stress)
+        damage = [
+            surface.strain_history_damage(history, steel, rule, credit)
+            if counts is None
+            else surface.strain_list_damage(history, counts, steel, rule, credit)
+            for history, steel in zip(stress[:, :samples], steels[rows], strict=True)
+        ]
+        return np.array([damage, stress.min(axis=1), stress.max(axis=1)])
 
-    return _each_history(forms, event, principal, damage)
+    size = max(1, _TASK // (len(tiles) * WIDTH))
+    return Sums(*np.concatenate(map_slices(len(forms), size, work), axis=1))
 
 
 def plane_forms(tensor: Floats, angle: Floats) -> Floats:

@@ -1,7 +1,12 @@
 """The fused kernel, against numpy and the `rainflow` package."""
 
+import os
+import platform
+import subprocess
+import sys
 import tracemalloc
 
+import llvmlite.binding
 import numpy as np
 import pytest
 import rainflow as peer
@@ -36,12 +41,16 @@ def histories(kind, samples, random):
         "plateaus": random.integers(-2, 3, size=(samples // 3 + 1, 3)).repeat(3, axis=0),
         "dying": np.cos(time * np.pi + [0, 0.1, 0.2]) * np.exp(-time / samples * [1, 2, 3]),
         "growing": np.cos(time * np.pi) * (time / samples) ** [1, 2, 3],
+        "beating": np.sin(time * [2.0, 2.01, 2.02]),
+        "steady": np.c_[time % 2, time % 4 < 2, time % 3] - 0.5,
         "proportional": random.normal(size=(samples, 1)) * [1, -2, 0.3] + [5, 0, 1],
     }[kind]
 
 
-@pytest.mark.parametrize("kind", ["white", "walk", "plateaus", "dying", "growing", "proportional"])
-@pytest.mark.parametrize("samples", [2, 17, kernel.BLOCK + 1, 3 * kernel.BLOCK - 5])
+@pytest.mark.parametrize(
+    "kind", ["white", "walk", "plateaus", "dying", "growing", "beating", "steady", "proportional"]
+)
+@pytest.mark.parametrize("samples", [2, 17, 64, 385, 3 * kernel.BATCH - 5])
 @pytest.mark.parametrize("residue", ["repeat", "half"])
 def test_damage_equals_the_plain_route(kind, samples, residue):
     random = np.random.default_rng(samples)
@@ -58,6 +67,78 @@ def test_ties_and_plateaus(rows):
         assert weldlife.damage(unit, loads, CURVE, residue) == pytest.approx(
             expected, rel=1e-12, abs=0
         )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_long_histories_of_mixed_stretches(seed):
+    """Whole numbers make ties, and the stretches hand over between sweeps and the stack."""
+    random = np.random.default_rng(seed)
+    kinds = random.choice(["white", "walk", "plateaus", "dying", "growing", "steady"], 6)
+    loads = np.vstack([histories(kind, random.integers(1, 3000), random) for kind in kinds])
+    loads, unit = np.round(loads * 4**seed), random.integers(-8, 9, size=(3, 3)) * 8 / 4**seed
+    for residue in ("repeat", "half"):
+        sums = miner_sums(
+            unit[:, None], Event("", loads), segments(CURVE), mean_stress.NO_RULE, residue
+        )
+        stress = unit @ loads.T
+        assert sums.damage == pytest.approx(
+            [plain_damage(own, residue) for own in stress], rel=1e-12, abs=0
+        )
+        assert (sums.least == stress.min(axis=1)).all()
+        assert (sums.greatest == stress.max(axis=1)).all()
+
+
+@pytest.mark.parametrize("slope", [0.5, 1, 3.125, 4.7, 1 / 0.09, 22, 31, 32, 45.5])
+def test_powers_are_right_to_rounding(slope):
+    ranges = np.r_[10 ** np.random.default_rng(0).uniform(-6, 2, 2000), 1, 2**0.5, 0, 1e-200]
+    cycle, curve = Event("", np.array([[0.0], [1.0]])), np.array([[0, 1, slope]], dtype=float)
+    sums = miner_sums(ranges[:, None, None], cycle, curve, mean_stress.NO_RULE, "repeat")
+    expected = ranges**slope
+    # A power's condition number is its logarithm.
+    allowed = 5e-16 * (slope + 2 + np.abs(np.log(expected + 1e-300))) * expected
+    assert (np.abs(sums.damage - expected) <= allowed).all()
+
+
+def test_a_rule_and_a_cut_off_apply_to_each_cycle_of_a_history():
+    random = np.random.default_rng(2)
+    loads, unit = random.normal(size=(5000, 2)), 30 * random.normal(size=(40, 2))
+    strength, curve = random.uniform(300, 600, 40), np.array([[90, 2e3, 3.3], [40, 9e2, 5.5]])
+    rule = mean_stress.goodman(strength)
+    sums = miner_sums(unit[:, None], Event("", loads), curve, rule, "half")
+    for point in (0, 17, 39):
+        size, mean, count = np.array(list(peer.extract_cycles(loads @ unit[point]))).T[:3]
+        size /= 1 - np.maximum(mean, 0) / strength[point]
+        one = np.select([size >= 90, size >= 40], [(size / 2e3) ** 3.3, (size / 9e2) ** 5.5])
+        assert sums.damage[point] == pytest.approx(count @ one, rel=1e-12)
+
+
+ON_ANOTHER_CPU = """
+import sys, numpy as np, weldlife
+from weldlife._kernels.damage import history_damage
+unit, loads = np.load(sys.argv[1]).values()
+print(weldlife.damage(unit, loads, weldlife.SNCurve(90, 3.3, 1e7, 5)).tobytes().hex())
+code = str(history_damage.inspect_llvm())
+print("avx512.mask.compress" in code or "vector.compress" in code, "avx2.permd" in code)
+"""
+
+
+@pytest.mark.parametrize("cpu", ["generic", "avx2"])
+def test_other_instruction_sets_give_the_same_bits(cpu, tmp_path):
+    features = llvmlite.binding.get_host_cpu_features()
+    if cpu == "avx2" and not (platform.machine() in ("x86_64", "AMD64") and features["avx2"]):
+        pytest.skip("this CPU has no AVX2")
+    random = np.random.default_rng(3)
+    unit, loads = 30 * random.normal(size=(9, 3)), histories("walk", 9001, random)
+    np.savez(tmp_path / "case.npz", unit, loads)
+    settings = {
+        "NUMBA_CPU_NAME": "generic",
+        "NUMBA_CPU_FEATURES": "+avx2,+popcnt" if cpu == "avx2" else "",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    command = [sys.executable, "-c", ON_ANOTHER_CPU, tmp_path / "case.npz"]
+    printed = subprocess.check_output(command, env=os.environ | settings, text=True).split()
+    here = weldlife.damage(unit, loads, weldlife.SNCurve(90, 3.3, 1e7, 5))
+    assert printed == [here.tobytes().hex(), "False", str(cpu == "avx2")]
 
 
 def test_many_points_share_the_cores_without_mixing():
@@ -100,18 +181,17 @@ def test_bad_arguments(arguments):
         weldlife.damage(*arguments)
 
 
-def test_signed_von_mises_against_eigenvalues():
+@pytest.mark.parametrize("principal", [False, True])
+def test_signed_von_mises_and_principal_stress_against_eigenvalues(principal):
     random = np.random.default_rng(1)
     tensor, loads = 30 * random.normal(size=(5, 3, 3)), random.normal(size=(1500, 3))
-    sums = miner_sums(
-        von_mises_forms(tensor), Event("", loads), segments(CURVE), mean_stress.NO_RULE, "repeat"
-    )
+    settings = segments(CURVE), mean_stress.NO_RULE, "repeat", principal
+    sums = miner_sums(von_mises_forms(tensor), Event("", loads), *settings)
     for damage, own in zip(sums.damage, tensor, strict=True):
         low, high = np.linalg.eigvalsh((loads @ own)[:, [[0, 2], [2, 1]]]).T
-        sign = np.sign(np.where(abs(high) > abs(low), high, low))
-        assert damage == pytest.approx(
-            plain_damage(sign * np.sqrt(low**2 + high**2 - low * high)), rel=1e-9
-        )
+        larger = np.where(abs(high) > abs(low), high, low)
+        mises = np.sign(larger) * np.sqrt(low**2 + high**2 - low * high)
+        assert damage == pytest.approx(plain_damage(larger if principal else mises), rel=1e-9)
 
 
 @pytest.mark.parametrize("tensor", [[0, 0, 50], [50, -50, 0]])

@@ -30,7 +30,6 @@ from .._surface_damage import (
     critical_angle,
     plane_forms,
     principal_history,
-    principal_sums,
     solid_von_mises_forms,
     strain_life_sums,
 )
@@ -85,8 +84,8 @@ class BaseMaterial(Criterion):
                 if by_strain:
                     settings = rule.code, self.compression_credit, principal
                     return strain_life_sums(forms[rows], event, steels[rows], *settings)
-                count = principal_sums if principal else miner_sums
-                return count(forms[rows], event, recipe.curves[0][rows], rule, self.residue)
+                curves = recipe.curves[0][rows]
+                return miner_sums(forms[rows], event, curves, rule, self.residue, principal)
 
             return replace(recipe, forms=forms, curves=[*recipe.curves] * len(events), sums=sums)
 

@@ -1,21 +1,34 @@
 """Compiled loops. They release the GIL, so that threads share the points among all cores."""
 
+import zlib
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# No fast-math: equal loads must give equal stresses, or plateaus would count as cycles.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+# numba's cache checks a kernel's own file, but not those of its callees. This checks them all.
+_STAMP = zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
 
 def compiled(function: Function) -> Function:
-    """No fast-math: equal loads must give equal stresses, or plateaus would count as cycles."""
-    options = {"nogil": True, "error_model": "numpy"}
+    """A kernel that Python or another kernel calls."""
+    function.__qualname__ += f"_{_STAMP:08x}"
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     except RuntimeError:  # nowhere to write a cache
-        return cast(Function, numba.njit(**options)(function))
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+
+
+def inner(function: Function) -> Function:
+    """A step that allocates nothing and is built into its callers. Python cannot call it."""
+    options = {"no_cpython_wrapper": True, "_nrt": False, "forceinline": True}
+    return cast(Function, numba.njit(**options, **_OPTIONS)(function))
 
 
 def thread_count() -> int:

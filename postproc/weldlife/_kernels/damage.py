@@ -2,20 +2,63 @@
 
 A point's stress is given by `forms` [K, C], linear in the C loads. With K = 1 that is the stress.
 With more, the stress is their root sum of squares with the sign of the first: signed von Mises.
-Samples go by in blocks that stay in the cache, so no point's whole history is ever stored.
+With `principal`, the same three forms give the principal stress of larger size.
+
+The loads come as `tiled` gives them. They go by in blocks that stay in the cache while each point
+has its turn, so no point's whole history is ever stored.
 """
 
 import math
 
 import numpy as np
 
-from .._arrays import Floats
-from . import compiled
-from .cycle import cycle_damage
-from .rainflow import count_pairs
+from .._arrays import Floats, Ints
+from . import compiled, inner
+from .cycle import summed_damage
+from .lanes import (
+    EVERY_LANE,
+    WIDTH,
+    Lanes,
+    copysign,
+    delayed,
+    highest,
+    larger,
+    load,
+    lowest,
+    pack,
+    prefetch,
+    smaller,
+    spread,
+    sqrt,
+    store,
+    total,
+)
 
-BLOCK = 1024
-GROUP = 8
+# Points that share a block of loads, and tiles in a block.
+GROUP = 32
+BLOCK = 12
+# Turning points that a point gathers before its cycles are taken out.
+BATCH = 1024
+# What a point's row needs beyond twice its residue.
+SPARE = BATCH + (BLOCK + 3) * WIDTH
+
+
+def tiled(loads: Floats) -> Floats:
+    """[tiles, C, WIDTH] from [T, C], on whole cache lines. The last sample fills the last tile."""
+    whole, channels = len(loads) // WIDTH, loads.shape[1]
+    count = -(-len(loads) // WIDTH)
+    memory = np.empty(count * channels * WIDTH + 8)
+    start = -memory.ctypes.data // 8 % 8
+    tiles = memory[start : start - 8].reshape(count, channels, WIDTH)
+    samples = tiles.transpose(0, 2, 1)
+    samples[:whole] = loads[: whole * WIDTH].reshape(whole, WIDTH, channels)
+    samples[whole:] = loads[np.minimum(np.arange(WIDTH) + whole * WIDTH, len(loads) - 1)]
+    return tiles
+
+
+def padded(weights: Floats) -> Floats:
+    """Filled up with zeros to whole tiles."""
+    return np.concatenate([weights, np.zeros(-len(weights) % WIDTH)])
 
 
 @compiled
@@ -29,155 +72,214 @@ def superpose(form: Floats, loads: Floats, start: int, out: Floats) -> None:
             out[i] += factor * row[i]
 
 
-@compiled
-def stress_block(forms: Floats, loads: Floats, start: int, out: Floats, scratch: Floats) -> None:
-    superpose(forms[0], loads, start, out)
+@inner
+def _linear(form: Floats, tiles: Floats, tile: int) -> Lanes:
+    channels, stress = len(form), spread(0.0)
+    for channel in range(channels):
+        stress = stress + form[channel] * load(tiles, (tile * channels + channel) * WIDTH)
+    return stress
+
+
+@inner
+def _stress(forms: Floats, principal: bool, tiles: Floats, tile: int) -> Lanes:
+    first = _linear(forms[0], tiles, tile)
     if len(forms) == 1:
-        return
-    part, squares = scratch[0, : len(out)], scratch[1, : len(out)]
-    for i in range(len(out)):
-        squares[i] = out[i] * out[i]
+        return first
+    squares = spread(0.0)
     for k in range(1, len(forms)):
-        superpose(forms[k], loads, start, part)
-        for i in range(len(out)):
-            squares[i] += part[i] * part[i]
-    for i in range(len(out)):
-        out[i] = math.copysign(math.sqrt(squares[i]), out[i])
+        part = _linear(forms[k], tiles, tile)
+        squares = squares + part * part
+    size = copysign(sqrt(squares * (1 / 3) if principal else squares + first * first), first)
+    return first + size if principal else size
 
 
-@compiled
-def _turning_points(values: Floats, turns: Floats) -> int:
-    """Without branches. Both ends are kept, and a plateau may leave a cycle of no range."""
-    turns[0] = values[0]
-    count = 1
-    for i in range(1, len(values) - 1):
-        turns[count] = values[i]
-        count += (values[i] > values[i - 1]) != (values[i + 1] > values[i])
-    turns[count] = values[-1]
-    return count + 1
+@inner
+def _turning_points(
+    forms: Floats,
+    principal: bool,
+    tiles: Floats,
+    block: range,
+    turns: Floats,
+    end: int,
+    rising: int,
+) -> tuple[int, int]:
+    """Append to `turns`. The latest stress, which may yet turn, waits just past their end.
+
+    A plateau may leave a cycle of no range.
+    """
+    earlier = spread(turns[end])
+    for tile in block:
+        stress = _stress(forms, principal, tiles, tile)
+        before = delayed(earlier, stress)
+        rises = stress > before
+        end = pack(turns, end, before, rises ^ (rises << 1 | rising))
+        earlier, rising = stress, rises >> WIDTH - 1
+    store(turns, end, delayed(earlier, earlier))
+    return end, rising
 
 
-@compiled
-def _sweep(turns: Floats, count: int, cycles: Floats, found: int) -> tuple[int, int]:
-    """Take out, without branches, every range that is smaller than both of its neighbours."""
-    kept, skip = 1, False
-    before = turns[0]
-    for i in range(1, count - 2):
-        a, b, c = turns[i], turns[i + 1], turns[i + 2]
-        closed = (abs(a - b) <= abs(before - a)) & (abs(a - b) < abs(b - c))
-        cycles[0, found], cycles[1, found] = a, b
-        found += closed
-        turns[kept] = a
-        kept += not (closed | skip)
-        before, skip = a, closed
-    turns[kept] = turns[count - 2]
-    kept += not skip
-    turns[kept] = turns[count - 1]
-    return kept + 1, found
+@inner
+def _sweep(turns: Floats, start: int, end: int, ends: Floats, found: int) -> int:
+    """Take out every range that is smaller than both of its neighbours; returns the new `found`."""
+    # Nothing compares with NaN, so the ranges at either end stay.
+    earlier, kept, skip = spread(math.nan), start, 0
+    store(turns, end, earlier)
+    for at in range(start, end, WIDTH):
+        a, b, c = load(turns, at), load(turns, at + 1), load(turns, at + 2)
+        size = abs(a - b)
+        closed = (size <= abs(delayed(earlier, a) - a)) & (size < abs(b - c))
+        pack(ends, ends.shape[1] + found, b, closed)
+        found = pack(ends, found, a, closed)
+        kept = pack(turns, kept, a, ~(closed | closed << 1 | skip) & EVERY_LANE)
+        earlier, skip = a, closed >> WIDTH - 1
+    return found
 
 
-@compiled
-def _stack(turns: Floats, stack: Floats, depth: int, cycles: Floats, found: int) -> tuple[int, int]:
-    """The four-point rule on what the sweeps left. It also merges the blocks' ends."""
-    for value in turns:
-        if depth and value == stack[depth - 1]:
+@inner
+def _stack(turns: Floats, depth: int, end: int, ends: Floats, found: int) -> tuple[int, int]:
+    """The four-point rule, one value at a time, onto the residue that `turns` starts with."""
+    for i in range(depth, end):
+        value = turns[i]
+        if depth and value == turns[depth - 1]:
             continue
         if depth > 1:
-            depth -= (value > stack[depth - 1]) == (stack[depth - 1] > stack[depth - 2])
+            depth -= (value > turns[depth - 1]) == (turns[depth - 1] > turns[depth - 2])
         while depth >= 3:
-            a, b, c = stack[depth - 3], stack[depth - 2], stack[depth - 1]
-            if min(b, c) < min(a, value) or max(b, c) > max(a, value):
+            a, b, c = turns[depth - 3], turns[depth - 2], turns[depth - 1]
+            if (c < a or b > value) if b > c else (c > a or b < value):
                 break
-            cycles[0, found], cycles[1, found] = b, c
+            ends[0, found], ends[1, found] = b, c
             depth, found = depth - 2, found + 1
-        stack[depth] = value
+        turns[depth] = value
         depth += 1
     return depth, found
+
+
+@inner
+def _take_cycles(
+    turns: Floats, depth: int, end: int, is_last: bool, ends: Floats
+) -> tuple[int, int, int]:
+    """Move closed cycles to `ends`; returns the new `depth` and `end`, and how many there are.
+
+    Sweeps have no branches to mispredict. The stack takes over only where they stall.
+    """
+    latest, found = turns[end], np.int64(0)
+    while end - depth > 2 * WIDTH:
+        closed = _sweep(turns, depth, end, ends, found) - found
+        end, found = end - 2 * closed, found + closed
+        if 16 * closed < end - depth:
+            break
+    turns[end] = latest
+    if is_last or end - depth > BATCH // 4:
+        depth, found = _stack(turns, depth, end + is_last, ends, found)
+        end, turns[depth] = depth, latest
+    return depth, end, found
 
 
 @compiled
 def history_damage(
     forms: Floats,
-    loads: Floats,
+    principal: bool,
+    tiles: Floats,
     repeat: bool,
     curves: Floats,
     rule: int,
     values: Floats,
+    rows: Floats,
+    ends: Floats,
+    ones: Floats,
+    states: Ints,
     out: Floats,
-) -> None:
-    """Fill the zeros in `out` [P, 3] with each point's damage, least and greatest stress."""
-    samples = loads.shape[1]
-    stress, turns, scratch = np.empty(BLOCK), np.empty(BLOCK + 1), np.empty((2, BLOCK))
-    # A dying vibration leaves every reversal on the stack. Pages that stay untouched cost nothing.
-    stacks, cycles = np.empty((GROUP, samples + 2)), np.empty((2, samples + 2))
-    for first in range(0, len(forms), GROUP):
-        group = range(first, min(first + GROUP, len(forms)))
-        depths = np.zeros(GROUP, dtype=np.int64)
-        for start in range(0, samples, BLOCK):
-            block = stress[: min(BLOCK, samples - start)]
-            for p in group:
-                stress_block(forms[p], loads, start, block, scratch)
-                count, found = _turning_points(block, turns), 0
-                while count > 16:
-                    before = count
-                    count, found = _sweep(turns, count, cycles, found)
-                    if 8 * count > 7 * before:
-                        break
-                stack, depth = stacks[p - first], depths[p - first]
-                depths[p - first], found = _stack(turns[:count], stack, depth, cycles, found)
-                curve, own, total = curves[p], values[p], 0.0
-                for i in range(found):
-                    total += cycle_damage(cycles[0, i], cycles[1, i], curve, rule, own)
-                out[p, 0] += total
-        for p in group:
-            residue = stacks[p - first, : depths[p - first]]
-            pairs, whole = count_pairs(residue, repeat)
-            for i in range(len(pairs)):
-                one = cycle_damage(
-                    residue[pairs[i, 0]], residue[pairs[i, 1]], curves[p], rule, values[p]
-                )
-                out[p, 0] += one if i < whole else one / 2
-            out[p, 1], out[p, 2] = residue.min(), residue.max()
+) -> bool:
+    """Fill the zeros in `out` [P, 3] with each point's damage, least and greatest stress.
+
+    Each of the P `rows` holds a point's residue and then its fresh turning points, and `states`
+    [P, 3] starts as zeros. `ends` has two more such rows, and `ones` is as long. Returns False if
+    the rows are too short.
+    """
+    tile_size = tiles.shape[1] * WIDTH
+    share = 8 * (BLOCK * tile_size // (8 * len(forms)) + 1)
+    for start in range(0, len(tiles), BLOCK):
+        block = range(start, min(start + BLOCK, len(tiles)))
+        is_last = block.stop == len(tiles)
+        for p in range(len(forms)):
+            # A long history is beyond the caches, so each point fetches some of the next block.
+            for at in range(p * share, (p + 1) * share, 8):
+                prefetch(tiles, block.stop * tile_size + at)
+            turns, depth, end, rising = rows[p], states[p, 0], states[p, 1], states[p, 2]
+            if start == 0:
+                store(turns, 0, _stress(forms[p], principal, tiles, start))
+                turns[1], end = turns[0], 1
+            end, rising = _turning_points(forms[p], principal, tiles, block, turns, end, rising)
+            if is_last or end - depth >= BATCH:
+                depth, end, found = _take_cycles(turns, depth, end, is_last, ends)
+                if 2 * depth + SPARE > len(turns):
+                    return False
+                out[p, 0] += summed_damage(ends, ones, found, curves[p], rule, values[p])
+            states[p, 0], states[p, 1], states[p, 2] = depth, end, rising
+
+    for p in range(len(forms)):
+        turns, depth = rows[p], states[p, 0]
+        out[p, 1] = out[p, 2] = turns[0]
+        for i in range(depth):
+            if turns[i] < out[p, 1]:
+                out[p, 1] = turns[i]
+            if turns[i] > out[p, 2]:
+                out[p, 2] = turns[i]
+            turns[depth + i] = turns[i]
+            ends[0, i], ends[1, i] = turns[i], turns[i + 1]
+        # Counting the residue after itself closes the cycles of a repeating history.
+        found = _stack(turns, depth, 2 * depth, ends, np.int64(0))[1] if repeat else depth - 1
+        damage = summed_damage(ends, ones, found, curves[p], rule, values[p])
+        out[p, 0] += damage if repeat else damage / 2
+    return True
 
 
 @compiled
 def cycle_list_damage(
     forms: Floats,
-    states: Floats,
+    principal: bool,
+    tiles: Floats,
     counts: Floats,
     curves: Floats,
     rule: int,
     values: Floats,
+    ends: Floats,
     out: Floats,
 ) -> None:
-    """The same for counted cycles: cycle i runs between columns 2i and 2i + 1 of `states`."""
-    stress, scratch = np.empty(states.shape[1]), np.empty((2, states.shape[1]))
+    """The same for counted cycles. `tiles` has all their starts and then all their ends.
+
+    `counts` is filled up with zeros to whole tiles, and `ends` has two rows as long.
+    """
     for p in range(len(forms)):
-        stress_block(forms[p], states, 0, stress, scratch)
-        curve, own, total = curves[p], values[p], 0.0
-        for i in range(len(counts)):
-            if counts[i]:
-                total += counts[i] * cycle_damage(
-                    stress[2 * i], stress[2 * i + 1], curve, rule, own
-                )
-        out[p, 0], out[p, 1], out[p, 2] = total, stress.min(), stress.max()
+        least, greatest = spread(math.inf), spread(-math.inf)
+        for tile in range(len(tiles)):
+            stress = _stress(forms[p], principal, tiles, tile)
+            store(ends, tile * WIDTH, stress)
+            least, greatest = smaller(stress, least), larger(stress, greatest)
+        out[p, 0] = summed_damage(ends, counts, len(counts), curves[p], rule, values[p])
+        out[p, 1], out[p, 2] = lowest(least), highest(greatest)
 
 
 @compiled
-def bending_ratios(
-    membrane: Floats, bending: Floats, loads: Floats, weights: Floats, out: Floats
-) -> None:
-    """Mean of |bending| / (|bending| + |membrane|), weighted with the squared surface stress."""
-    m, b = np.empty(BLOCK), np.empty(BLOCK)
+def stress_histories(forms: Floats, principal: bool, tiles: Floats, out: Floats) -> None:
+    """Fill `out` [P, tiles * WIDTH]."""
+    for p in range(len(forms)):
+        for tile in range(len(tiles)):
+            store(out[p], tile * WIDTH, _stress(forms[p], principal, tiles, tile))
+
+
+@compiled
+def bending_ratios(forms: Floats, tiles: Floats, weights: Floats, out: Floats) -> None:
+    """Mean of |bending| / (|bending| + |membrane|), weighted with the squared surface stress.
+
+    `forms` [P, 2, C] is membrane and bending. `weights` is filled up with zeros to whole tiles.
+    """
     for p in range(len(out)):
-        above, below = np.zeros(BLOCK), np.zeros(BLOCK)
-        for start in range(0, loads.shape[1], BLOCK):
-            count = min(BLOCK, loads.shape[1] - start)
-            superpose(membrane[p], loads, start, m[:count])
-            superpose(bending[p], loads, start, b[:count])
-            own = weights[start : start + count]
-            for i in range(count):
-                weight = own[i] * (m[i] + b[i]) ** 2
-                above[i] += weight * abs(b[i]) / (abs(b[i]) + abs(m[i]) + 1e-300)
-                below[i] += weight
-        out[p] = above.sum() / below.sum() if below.sum() > 0 else 0.0
+        above = below = spread(0.0)
+        for tile in range(len(tiles)):
+            m, b = _linear(forms[p, 0], tiles, tile), _linear(forms[p, 1], tiles, tile)
+            weight = load(weights, tile * WIDTH) * (m + b) * (m + b)
+            above = above + weight * abs(b) / (abs(b) + abs(m) + 1e-300)
+            below = below + weight
+        out[p] = total(above) / total(below) if total(below) > 0 else 0.0

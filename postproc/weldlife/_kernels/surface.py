@@ -1,4 +1,4 @@
-"""Largest principal stress, and strain-life damage with Neuber's rule.
+"""Strain-life damage with Neuber's rule.
 
 A `steel` is E, sf, b, ef and c of strain amplitude = sf / E (2N)^b + ef (2N)^c. Its cyclic curve
 follows from the same constants: strain = stress / E + ef (stress / sf)^(c / b).
@@ -11,17 +11,6 @@ import numpy as np
 from .._arrays import Floats
 from . import compiled
 from .cycle import MORROW_LIFE, SWT
-from .damage import superpose
-
-
-@compiled
-def principal_history(forms: Floats, loads: Floats, out: Floats, scratch: Floats) -> None:
-    """The principal stress of larger size, from the three forms of signed von Mises stress."""
-    superpose(forms[0], loads, 0, out)
-    superpose(forms[1], loads, 0, scratch[0])
-    superpose(forms[2], loads, 0, scratch[1])
-    for i in range(len(out)):
-        out[i] += math.copysign(math.sqrt((scratch[0, i] ** 2 + scratch[1, i] ** 2) / 3), out[i])
 
 
 @compiled
