@@ -11,11 +11,13 @@ from ._errors import SolverError as SolverError
 from ._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from ._campaign.run import campaign as campaign
     from ._curves.files import read_curve as read_curve
     from ._curves.files import write_curve as write_curve
     from ._curves.sn import SNCurve as SNCurve
     from ._curves.tello import refit_tello as refit_tello
     from ._curves.tello import tello_curve as tello_curve
+    from ._dang_van import dang_van as dang_van
     from ._fitting.hybrid import fit_hybrid as fit_hybrid
     from ._fitting.plots import plot_curves as plot_curves
     from ._fitting.regression import fit_curve as fit_curve
@@ -33,6 +35,7 @@ _MODULES = {
     "SNCurve": "_curves.sn",
     "Spectrum": "_spectra.spectrum",
     "allowable": "_spectra.allowable",
+    "campaign": "_campaign.run",
     "damage": "_miner",
     "dang_van": "_dang_van",
     "fit_curve": "_fitting.regression",

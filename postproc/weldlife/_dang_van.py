@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats, Ints
 from ._errors import InputError
 from ._kernels import dang_van as kernel
-from ._kernels import for_slices
 from ._rainflow import finite_array
+from ._slices import map_slices
 
 # From xx yy zz xy yz zx to five deviatoric components of length sqrt(J2), and a third of the trace.
 SPLIT = np.array(
@@ -100,17 +100,18 @@ def critical_instants(tensors: Floats, loads: Floats, a: float) -> CriticalInsta
     """`tensors` is [P, C, 6] and `loads` [T, C]."""
     basis, coordinates, order = _whitened(loads)
     radius = np.linalg.norm(coordinates, axis=0)
-    out = np.zeros((len(tensors), 9))
 
-    def work(rows: slice) -> None:
+    def work(rows: slice) -> Floats:
         forms = np.ascontiguousarray(SPLIT @ tensors[rows].transpose(0, 2, 1) @ basis.T)
         moving = forms[:, :, 1:]
         gain = np.c_[
             np.linalg.norm(moving[:, :5], 2, axis=(1, 2)), np.linalg.norm(moving[:, 5], axis=1)
         ]
-        kernel.critical_instants(forms, gain, a, coordinates, radius, out[rows])
+        found = np.zeros((len(forms), 9))
+        kernel.critical_instants(forms, gain, a, coordinates, radius, found)
+        return found
 
-    for_slices(len(tensors), min(2000, max(8, _TASK // len(order))), work)
+    out = np.concatenate(map_slices(len(tensors), min(2000, max(8, _TASK // len(order))), work))
     centre = out[:, 4:] @ np.linalg.inv(SPLIT)[:, :5].T
     return CriticalInstants(out[:, 0], out[:, 1], order[out[:, 2].astype(int)], out[:, 3], centre)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ._campaign.cluster import split_over
 from ._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from ._errors import InputError
 from ._event import Event
@@ -27,10 +28,12 @@ def run(
     job_path: str | os.PathLike[str],
     out: str | os.PathLike[str] | None = None,
     *,
+    scheduler: str | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Results:
     """Run a job file, and write the results to the folder `out` if it is given.
 
+    With the address of a dask `scheduler`, its workers share the points; the solve stays here.
     `progress` is called with a few words at each stage. Raises InputError or SolverError, and
     then leaves the folder as it was.
     """
@@ -38,7 +41,8 @@ def run(
     job = read_job(Path(job_path))
     if out is not None:
         check_folder(Path(out))
-    outcome = run_job(job, report)
+    with split_over(scheduler, report):
+        outcome = run_job(job, report)
     if out is not None:
         report("writing the results")
         write_folder(Path(out), outcome)

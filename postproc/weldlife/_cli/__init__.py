@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from .._version import __version__
-from . import doctor, example, rainflow, run, welds
+from . import campaign, crack, curves, doctor, example, hosts, rainflow, run, validate, welds
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -14,10 +14,15 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command("run")(run.run)
+app.command("campaign")(campaign.campaign)
 app.command("example")(example.example)
 app.command("welds")(welds.welds)
 app.command("show")(welds.show)
 app.command("rainflow")(rainflow.rainflow)
+curves.register(app)
+crack.register(app)
+hosts.register(app)
+app.command("validate")(validate.validate)
 app.command("doctor")(doctor.doctor)
 
 

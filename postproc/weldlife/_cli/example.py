@@ -14,7 +14,7 @@ def example(
     as_json: Json = False,
 ) -> None:
     """Write a ready job as FOLDER/job.toml."""
-    from .._examples import descriptions, write_example
+    from .._examples import CAMPAIGN, descriptions, write_example
 
     if name is None:
         if as_json:
@@ -29,4 +29,5 @@ def example(
     if as_json:
         print_json({"job": files[0], "files": files})
     else:
-        print(f"Wrote {', '.join(map(str, files))}. Run it with `weldlife run`.")
+        command = "campaign" if any(file.name == CAMPAIGN for file in files) else "run"
+        print(f"Wrote {', '.join(map(str, files))}. Run it with `weldlife {command}`.")

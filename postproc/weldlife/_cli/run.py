@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from .campaign import Scheduler
 from .common import Json, print_json, progress_line, reported
 
 
@@ -13,6 +14,7 @@ def run(
     out: Annotated[
         Path | None, typer.Option(help="Folder for the results. Default: results, beside the job.")
     ] = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Run a job: solve the unit loads, superpose the events and give lives."""
@@ -20,7 +22,7 @@ def run(
     with reported(as_json), progress_line() as progress:
         from .._pipeline import run as run_job
 
-        results = run_job(job, folder, progress=progress)
+        results = run_job(job, folder, scheduler=scheduler, progress=progress)
     if as_json:
         print_json(results)
         return

@@ -22,8 +22,8 @@ from .._fracture.growth import (
     grow,
 )
 from .._fracture.paris import COMPRESSION, LOG_SD, ParisLaw, paris_law
-from .._kernels import for_slices
 from .._settings import NonNegative, Number, Positive
+from .._slices import map_slices
 from .._unit_stress import Mesh, Stations, UnitStresses
 from .criterion import Assessment, Criterion, survival_key
 
@@ -57,23 +57,23 @@ class CrackGrowth(Criterion):
             )
         law, mesh, stations = self._law, stresses.mesh, stresses.weld_stations(("toe",))
         duty = duty_of(events, self.residue)
-        growths: dict[int, Growth] = {}
-        extremes = np.empty((len(stations), 2))
 
-        def work(rows: slice) -> None:
+        def work(rows: slice) -> list[tuple[Growth, tuple[float, float]]]:
+            found = []
             for i in range(rows.start, rows.stop):
                 stress = (stations.membrane[i] + stations.bending[i]) @ duty.loads
-                extremes[i] = stress.min(), stress.max()
-                if not (peak := np.abs(extremes[i]).max()) < ABSURD_STRESS:
+                ends = stress.min(), stress.max()
+                if not (peak := np.abs(ends).max()) < ABSURD_STRESS:
                     raise InputError(
                         f"the stress reaches {peak:.3g} MPa at {_node(mesh, stations, i)}. Check "
                         "the units of the loads, the `scale` and each channel's `step_load`: "
                         "weldlife uses mm, N and MPa."
                     )
-                growths[i] = self._grow(law, mesh, stations, i, duty)
+                found.append((self._grow(law, mesh, stations, i, duty), ends))
+            return found
 
-        for_slices(len(stations), 16, work)
-        cracks = [growths[i] for i in range(len(stations))]
+        grown = [each for part in map_slices(len(stations), 16, work) for each in part]
+        cracks, extremes = [crack for crack, _ in grown], np.array([ends for _, ends in grown])
         life, shares = (np.array([getattr(g, key) for g in cracks]) for key in ("life", "shares"))
         with np.errstate(divide="ignore", invalid="ignore"):
             damage = np.where(shares > 0, shares / life[:, None], 0.0)

@@ -12,10 +12,10 @@ from .._curves import master
 from .._curves.mean_stress import NO_RULE
 from .._curves.sn import describe, segments
 from .._event import Event
-from .._kernels import for_slices
 from .._miner import Sums, bending_ratios
 from .._rainflow import count_cycles
 from .._settings import Number, Positive
+from .._slices import map_slices
 from .._unit_stress import UnitStresses
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage
 from .criterion import Assessment, Criterion, Locations, Survivals
@@ -57,21 +57,23 @@ class MasterCurve(Criterion):
             return (ranges / intercept) ** slope @ counts
 
         def sums(event: Event, rows: Ints) -> Sums:
-            out, structural = np.zeros((3, len(rows))), stations.structural[rows]
+            structural = stations.structural[rows]
 
-            def work(part: slice) -> None:
+            def work(part: slice) -> Floats:
                 histories = structural[part] @ event.loads.T
-                out[1, part], out[2, part] = histories.min(axis=1), histories.max(axis=1)
+                out = np.zeros((3, len(histories)))
+                out[1], out[2] = histories.min(axis=1), histories.max(axis=1)
                 if event.counts is not None:
                     ends = event.loads.reshape(len(event.counts), 2, -1)
-                    out[0, part] = damage(rows[part], ends, event.counts)
-                    return
-                for i, history in enumerate(histories, start=part.start):
+                    out[0] = damage(rows[part], ends, event.counts)
+                    return out
+                for i, history in enumerate(histories):
                     cycles = count_cycles(history, self.residue)
-                    out[0, i] = damage(rows[[i]], event.loads[cycles.samples], cycles.count)[0]
+                    row = rows[[part.start + i]]
+                    out[0, i] = damage(row, event.loads[cycles.samples], cycles.count)[0]
+                return out
 
-            for_slices(len(rows), max(1, _TASK // len(event.loads)), work)
-            return Sums(*out)
+            return Sums(*np.hstack(map_slices(len(rows), max(1, _TASK // len(event.loads)), work)))
 
         # Each cycle has its own bending ratio. An event's mean one serves for plots and checks.
         curves = []

@@ -1,4 +1,7 @@
-"""Ready jobs. Each is a .toml file here, whose first line describes it."""
+"""Ready jobs. Each is a .toml file here, whose first line describes it.
+
+A campaign is such a file in campaigns/, and comes with the job that it varies.
+"""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -15,24 +18,29 @@ def _road() -> str:
 _EXTRA_FILES: dict[str, dict[str, Callable[[], str]]] = {
     "trailing-arm": {"synthetic_road.csv": _road}
 }
+_JOB_OF_CAMPAIGN = {"bracing-study": "bracing-curved"}
+CAMPAIGN = "campaign.toml"
 
 
-def _jobs() -> dict[str, str]:
-    paths = sorted(Path(__file__).parent.glob("*.toml"))
+def _texts() -> dict[str, str]:
+    here = Path(__file__).parent
+    paths = [*sorted(here.glob("*.toml")), *sorted(here.glob("campaigns/*.toml"))]
     return {path.stem: path.read_text(encoding="utf-8") for path in paths}
 
 
 def descriptions() -> dict[str, str]:
-    return {name: text.partition("\n")[0].lstrip("# ") for name, text in _jobs().items()}
+    return {name: text.partition("\n")[0].lstrip("# ") for name, text in _texts().items()}
 
 
 def write_example(name: str, folder: Path) -> list[Path]:
     """The files written, the job first. Files that the user has changed are left alone."""
-    jobs = _jobs()
-    if name not in jobs:
-        raise InputError(f"there is no example `{name}`. {suggest(name, jobs)}")
-    files = {folder / "job.toml": jobs[name]}
-    files |= {folder / file: make() for file, make in _EXTRA_FILES.get(name, {}).items()}
+    texts = _texts()
+    if name not in texts:
+        raise InputError(f"there is no example `{name}`. {suggest(name, texts)}")
+    job = _JOB_OF_CAMPAIGN.get(name, name)
+    files = {folder / "job.toml": texts[job]}
+    files |= {folder / CAMPAIGN: texts[name]} if job != name else {}
+    files |= {folder / file: make() for file, make in _EXTRA_FILES.get(job, {}).items()}
     try:
         for path, text in files.items():
             if path.exists() and path.read_bytes() != text.encode():

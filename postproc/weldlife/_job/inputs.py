@@ -1,0 +1,96 @@
+"""The files that a job reads, with those that they include."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from .._errors import InputError
+from .._text import read_text
+
+_NOT_FILES = {"name", "criterion", "builtin", "columns", "unloaded", "point", "toe", "plate"}
+_DECK = re.compile(r'^[ \t]*\*\s*INCLUDE\s*,\s*INPUT\s*=\s*(?:"([^"\n]+)"|([^,\n]+))', re.I | re.M)
+_LINKS = {
+    ".geo": re.compile(r'"([^"\n]+)"'),
+    ".xdmf": re.compile(r">\s*([^<>\n]+?\.(?:h5|hdf5|bin))\b"),
+}
+
+
+def find_file(name: str, *folders: Path) -> Path | None:
+    for folder in folders:
+        for spelling in (name, name.replace("\\", "/"), name.replace(" ", "")):
+            with suppress(OSError, ValueError):
+                if (folder / spelling).is_file():
+                    return folder / spelling
+    return None
+
+
+def with_paths(value: Any, folder: Path, rename: Callable[[str, Path], str]) -> Any:
+    """A copy of a job's content in which each name of a file has gone through `rename`."""
+    if isinstance(value, dict):
+        return {
+            key: own
+            if key in _NOT_FILES
+            else {name: with_paths(file, folder, rename) for name, file in own.items()}
+            if key == "history" and isinstance(own, dict)  # its keys are channels
+            else with_paths(own, folder, rename)
+            for key, own in value.items()
+        }
+    if isinstance(value, list):
+        return [with_paths(own, folder, rename) for own in value]
+    path = find_file(value, folder) if isinstance(value, str) else None
+    return rename(value, path) if path else value
+
+
+def named_files(data: Any, folder: Path) -> list[Path]:
+    found: dict[Path, str] = {}
+    with_paths(data, folder, lambda name, path: found.setdefault(path, name))
+    return list(found)
+
+
+def with_links(path: Path, main: Path, rename: Callable[[str, Path], str]) -> str | None:
+    """The text of `main` or of a file that it includes, with its own includes renamed.
+
+    None for a file that includes nothing.
+    """
+    suffix = main.suffix.lower()
+    pattern = _LINKS.get(path.suffix.lower()) if suffix in _LINKS else _DECK
+    try:
+        text = read_text(path) if pattern else ""
+    except InputError:  # binary, or it will be reported when it is read
+        return None
+    # ccx looks beside the main deck first, and gmsh beside the including file.
+    folders = [path.parent] if suffix in _LINKS else [main.parent, path.parent]
+
+    def renamed(match: re.Match[str]) -> str:
+        name = match[match.lastindex or 0].strip()
+        file = find_file(name, *folders)
+        return match[0].replace(name, rename(name, file)) if file else match[0]
+
+    text, count = pattern.subn(renamed, text) if pattern else ("", 0)
+    return text if count else None
+
+
+def included_files(main: Path) -> list[Path]:
+    """`main` and all that it includes, at any depth."""
+    files, seen = [main], {main.resolve()}
+
+    def note(name: str, file: Path) -> str:
+        if file.resolve() not in seen:
+            seen.add(file.resolve())
+            files.append(file)
+        return name
+
+    for path in files:
+        with_links(path, main, note)
+    return files
+
+
+def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            digest.update(block)
+    return digest.hexdigest()
