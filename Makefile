@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test setup system
+.PHONY: demo test test-hosts setup system
 
 demo: setup
 	@test -f demo/job.toml || $(BIN)/weldlife example trailing-arm demo
@@ -13,6 +13,13 @@ test: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q -n auto
+
+# Drives the real FreeCAD, ParaView and Chromium, which take 2.5 GB of disk.
+test-hosts: setup
+	@PYTHON=$(PYTHON) sh scripts/install-system-packages.sh \
+		freecad python3-pivy paraview python3-paraview chromium fonts-liberation xvfb xauth
+	$(BIN)/python -m pip install --quiet --editable ".[test-hosts]"
+	$(BIN)/pytest -q -n 2 -m hosts tests/plugin
 
 setup: .venv/installed
 

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,7 @@ class Cancelled(WeldlifeError):
 
 
 class Process:
-    """A child that reports stages as "... stage" on standard error. Nothing blocks but `wait`."""
+    """A child that reports stages as "... stage" on standard error."""
 
     def __init__(self, command: Sequence[str | Path], environment: dict[str, str]) -> None:
         self.stage = "starting"
@@ -76,17 +77,30 @@ class Process:
             subprocess.run(command, capture_output=True, check=False)
         self._child.terminate()
 
-    def wait(self, progress: Callable[[str], None] | None = None) -> tuple[int, bytes]:
-        """The exit status and standard output. `progress` is called ten times a second."""
+    def stop(self) -> None:
+        """Cancel, and wait for the end."""
+        self.cancel()
+        try:
+            self._child.wait(10)
+        except subprocess.TimeoutExpired:
+            self._child.kill()
+            self._child.wait()
+        self._output.close()
+
+    def pause(self, progress: Callable[[str], None] | None = None) -> None:
+        """Return when it is done, and meanwhile call `progress` ten times a second."""
         try:
             while not self.done:
                 if progress:
                     progress(self.stage)
-                threading.Event().wait(0.1)
+                time.sleep(0.1)
         except BaseException:
-            self.cancel()
-            self._child.wait()
+            self.stop()
             raise
+
+    def wait(self, progress: Callable[[str], None] | None = None) -> tuple[int, bytes]:
+        """The exit status and standard output."""
+        self.pause(progress)
         self._reader.join(5)
         with self._output as output:
             if self.cancelled:

@@ -42,13 +42,15 @@ def ticks(limits: Sequence[float], is_life: bool) -> list[tuple[float, str]]:
     return [(math.log10(life), life_text(life)) for life in (*lives, 10.0**high)]
 
 
+def point_text(place: dict[str, Any]) -> str:
+    return ", ".join(f"{round(place[axis], 1) + 0.0:g}" for axis in "xyz")
+
+
 def place_text(place: dict[str, Any]) -> str:
     where = f"{place['weld']}, {place['location']}" if place["weld"] else place["location"]
-    return f"{where} at ({', '.join(f'{round(place[axis], 1) + 0.0:g}' for axis in 'xyz')})"
+    return f"{where} at ({point_text(place)})"
 
 
-def value_text(entry: dict[str, Any], survival: str | None) -> str:
-    """The life or the safety factor of an assessment or of one of its places."""
-    if survival is not None:
-        return life_text(entry["life"][survival])
-    return "unloaded" if entry["safety_factor"] is None else f"{entry['safety_factor']:.3g}"
+def value_text(value: float | None, survival: str | None) -> str:
+    """A life, or without a survival a safety factor."""
+    return life_text(value) if survival or value is None else f"{value:.3g}"

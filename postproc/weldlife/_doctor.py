@@ -1,7 +1,6 @@
 """Checks of the installation. Each tries the real thing."""
 
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,8 @@ from weldlife_decks._cache import cache_folder
 from weldlife_decks._errors import SolveError
 from weldlife_decks._solver.ccx import HOW_TO_INSTALL, find_ccx, run_ccx
 
+from ._hosts.bundle import is_current
+from ._hosts.install import find_host, installed_folder
 from ._output.picture import drawing
 from ._output.scene import LabelScene
 
@@ -60,8 +61,8 @@ def checks() -> list[Check]:
         _gmsh(),
         _rendering(),
         _cache(),
-        _host("FreeCAD", ("freecad", "FreeCAD", "freecadcmd"), "freecad"),
-        _host("ParaView", ("paraview", "pvpython"), "paraview python3-paraview"),
+        _host("FreeCAD", "freecad"),
+        _host("ParaView", "paraview python3-paraview"),
     ]
 
 
@@ -109,9 +110,13 @@ def _cache() -> Check:
     return Check("cache", ok, False, str(folder), "" if ok else remedy)
 
 
-def _host(name: str, programs: tuple[str, ...], packages: str) -> Check:
-    if path := next(filter(None, map(shutil.which, programs)), None):
-        return Check(name, True, False, path)
-    return Check(
-        name, False, False, "not on PATH", f"On Debian and Ubuntu: apt-get install {packages}"
-    )
+def _host(name: str, packages: str) -> Check:
+    host = name.lower()
+    if not (program := find_host(host)):
+        remedy = f"On Debian and Ubuntu: apt-get install {packages}"
+        return Check(name, False, False, "not on PATH", remedy)
+    folder = installed_folder(host, program)
+    if is_current(host, folder):
+        return Check(name, True, False, f"{program}, with the plugin")
+    state = "its plugin is from another installation" if folder.exists() else "without the plugin"
+    return Check(name, False, False, f"{program}, {state}", f"weldlife plugin install {host}")

@@ -15,8 +15,8 @@ from ._results import Outcome
 
 def point_stress(each: Assessment, point: int, loads: Floats) -> Floats:
     """[T] in MPa."""
-    if history := getattr(each, "history", None):
-        return history(point, loads)
+    if each.history:
+        return each.history(point, loads)
     return stress_history(each.forms[point], loads)
 
 

@@ -90,10 +90,11 @@ def _add_shown_arrays(output: Any, layers: list[dict[str, Any]]) -> dict[str, di
 def _tell(summary: dict[str, Any], shown: dict[str, dict[str, Any]]) -> None:
     window = vtkOutputWindow.GetInstance()
     for layer in shown.values():
-        entry, survival = summary["assessments"][layer["assessment"]], layer["survival"]
+        entry, survival = layer["worst"][0], layer["survival"]
         what = f"life at {survival}% survival" if survival else "safety factor"
+        lowest = value_text(entry["value"], survival)
         window.DisplayText(
-            f"weldlife: {layer['assessment']}: lowest {what} {value_text(entry, survival)}, "
+            f"weldlife: {layer['assessment']}: lowest {what} {lowest}, "
             f"{place_text(entry['place'])}\n"
         )
     for warning in summary["warnings"]:

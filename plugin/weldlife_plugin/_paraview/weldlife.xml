@@ -26,10 +26,10 @@
         <BooleanDomain name="bool"/>
         <Documentation>Draw the welds as tubes. Without them, values on a line of nodes do not show.</Documentation>
       </IntVectorProperty>
-      <PropertyGroup label="Survival in percent (0: as in the job)">
+      <PropertyGroup label="Percent; 0 is the job's">
         <Property name="Survival"/>
       </PropertyGroup>
-      <PropertyGroup label="Factors on the job's loads and repeats">
+      <PropertyGroup label="Factors on the job">
         <Property name="LoadScale"/>
         <Property name="Repeats"/>
       </PropertyGroup>

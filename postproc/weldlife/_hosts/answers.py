@@ -35,7 +35,7 @@ def run_answer(
         write_folder(folder, outcome)
     contours = contour_layers(outcome)
     layers: list[dict[str, Any]] = [
-        {"assessment": layer.assessment, "survival": layer.survival, "limits": layer.limits}
+        {key: value for key, value in vars(layer).items() if key != "values"}
         for layer in contours.layers
     ]
     answer = {"format": PLUGIN_FORMAT, "summary": outcome.summary, "layers": layers}
@@ -47,6 +47,7 @@ def run_answer(
     return answer | {
         "points": contours.points.round(4).ravel().tolist(),
         "triangles": contours.triangles.ravel().tolist(),
+        "outline": contours.outline.tolist(),
         "sheet_count": contours.sheet_count,
     }
 

@@ -48,6 +48,12 @@ def bundle(host: str, folder: Path) -> dict[str, bytes]:
     return files | {name: text.encode() for name, text in texts.items()}
 
 
+def _python() -> str:
+    """The same, by whichever of its names in one folder this Python was started."""
+    plain = Path(sys.executable).with_name("python")
+    return str(plain) if plain.exists() and plain.samefile(sys.executable) else sys.executable
+
+
 def _engine() -> dict[str, object]:
     # -I would hide an installation made with `pip install --user`.
     isolation = "-I" if sys.prefix != sys.base_prefix else "-E"
@@ -56,7 +62,7 @@ def _engine() -> dict[str, object]:
     return {
         "format": PLUGIN_FORMAT,
         "version": __version__,
-        "command": [sys.executable, isolation, "-m", "weldlife"],
+        "command": [_python(), isolation, "-m", "weldlife"],
         "ccx": ccx and str(Path(ccx).absolute()),
     }
 
@@ -107,5 +113,5 @@ def plugin_home() -> Path:
 
 def loadable_plugin(host: str) -> Path:
     """Each installation of the engine has a copy of its own."""
-    tag = hashlib.sha256(os.fsencode(sys.executable)).hexdigest()[:8]
+    tag = hashlib.sha256(os.fsencode(sys.prefix)).hexdigest()[:8]
     return write_bundle(host, plugin_home() / tag / host / "weldlife")

@@ -50,7 +50,7 @@ def install_plugin(host: str, program: Path | None = None) -> Installed:
 def installed_folder(host: str, program: Path | None) -> Path:
     if host == "paraview":
         return plugin_home() / "paraview"
-    return (program and _ask_freecad(program) or _usual_freecad_folder()) / "Mod" / "weldlife"
+    return ((program and _ask_freecad(program)) or _usual_freecad_folder()) / "Mod" / "weldlife"
 
 
 def _ask(command: list[str | Path]) -> str:

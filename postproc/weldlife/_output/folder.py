@@ -72,7 +72,7 @@ def _write_report(path: Path, outcome: Outcome) -> None:
     except Exception as error:
         path.unlink(missing_ok=True)
         outcome.summary["warnings"].append(
-            f"{path.name} is missing: {type(error).__name__}: {error}. The other files are complete."
+            f"{path.name} is missing: {type(error).__name__}: {error}. The rest is complete."
         )
 
 

@@ -8,9 +8,19 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._results import Outcome
 from .._unit_stress import Stations
-from .contours import LOG_LIFE_RANGE, on_nodes, point_fields, triangles, weld_tubes
+from .contours import (
+    GOVERNING,
+    LOG_LIFE_RANGE,
+    governed,
+    governing_fields,
+    on_nodes,
+    point_fields,
+    triangles,
+    weld_tubes,
+)
 
 _MOST_DECADES = 5
+_FOLD_COSINE = 0.8
 _HIGHEST_FACTOR = 5.0
 
 
@@ -19,12 +29,14 @@ class Layer:
     """`values` has log10 life per point, or the safety factor if there is no `survival`.
 
     They are NaN where the assessment does not apply. `limits` are the ends of the legend.
+    `worst` has the `place` and `value` of the worst places; None stands for infinity.
     """
 
     assessment: str
     survival: str | None
     values: Floats
     limits: tuple[float, float]
+    worst: list[dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +46,8 @@ class Layers:
     points: Floats
     triangles: Ints
     sheet_count: int
+    outline: Ints  # [n, 2] the model's free edges and folds
     layers: list[Layer]
-
-
-def all_assessments(outcome: Outcome) -> list[Any]:
-    """Lives and safety factors, in the job's order."""
-    by_name = {each.name: each for each in (*outcome.assessments, *getattr(outcome, "safety", ()))}
-    return [by_name[name] for name in outcome.summary["assessments"]]
 
 
 def contour_layers(outcome: Outcome) -> Layers:
@@ -55,7 +62,7 @@ def contour_layers(outcome: Outcome) -> Layers:
     on_tube = np.arange(len(node)) >= count
 
     layers = []
-    for each in all_assessments(outcome):
+    for each in outcome.all_assessments:
         fields, entry = point_fields(each), outcome.summary["assessments"][each.name]
         shown = on_tube if isinstance(each.points, Stations) else ~on_tube
         names = {key: f"log10_life_{key}" for key in entry.get("life", ())}
@@ -66,8 +73,42 @@ def contour_layers(outcome: Outcome) -> Layers:
             for key, name in (names or {None: "safety_factor"}).items()
         }
         limits = (_life_limits if names else _factor_limits)(np.array(list(values.values())))
-        layers += [Layer(each.name, key, own, limits) for key, own in values.items()]
-    return Layers(points, faces, len(sheet), layers)
+        layers += [
+            Layer(each.name, key, own, limits, _worst([entry], key)) for key, own in values.items()
+        ]
+    members, survivals = governed(outcome.assessments)
+    entries = [outcome.summary["assessments"][each.name] for each in members]
+    fields_of_all = governing_fields(outcome.assessments, stresses)
+    lives = {key: fields_of_all[f"{GOVERNING}_log10_life_{key}"][node] for key in survivals}
+    for key, own in lives.items():
+        limits = _life_limits(np.array(list(lives.values())))
+        layers.append(Layer(GOVERNING, key, own, limits, _worst(entries, key)))
+    return Layers(points, faces, len(sheet), _outline(points, sheet), layers)
+
+
+def _worst(entries: list[dict[str, Any]], survival: str | None) -> list[dict[str, Any]]:
+    places = [
+        {
+            "value": each["life"][survival] if survival else each["safety_factor"],
+            "place": each["place"],
+        }
+        for entry in entries
+        for each in entry["worst_places"]
+    ]
+    return sorted(places, key=lambda each: np.inf if each["value"] is None else each["value"])
+
+
+def _outline(points: Floats, faces: Ints) -> Ints:
+    corners = points[faces]
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-300)
+    edges = np.sort(faces[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2), axis=1)
+    keys = edges[:, 0] * len(points) + edges[:, 1]
+    order = np.argsort(keys)
+    _, start, count = np.unique(keys[order], return_index=True, return_counts=True)
+    first, last = order[start], order[start + count - 1]
+    bend = np.abs(np.sum(normals[first // 3] * normals[last // 3], axis=1))
+    return edges[first[(count == 1) | (bend < _FOLD_COSINE)]]
 
 
 def _life_limits(log_life: Floats) -> tuple[float, float]:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._arrays import Ints
+from .._criteria.criterion import Assessment
 from .._output.contours import LOG_LIFE_RANGE
-from .._output.layers import all_assessments, contour_layers
+from .._output.layers import contour_layers
 from .._output.tables import at_stations
 from .._results import Outcome
 from .._unit_stress import Stations, UnitStresses
@@ -24,9 +25,9 @@ def chart_data(outcome: Outcome) -> dict[str, Any]:
             {
                 "name": each.name,
                 "entry": entries[each.name],
-                "places": worst_places(each, outcome) if "life" in entries[each.name] else [],
+                "places": worst_places(each, outcome) if isinstance(each, Assessment) else [],
             }
-            for each in all_assessments(outcome)
+            for each in outcome.all_assessments
         ],
     }
 
@@ -40,6 +41,7 @@ def _contour(outcome: Outcome) -> dict[str, Any]:
     return {
         "points": _packed(contours.points.T, "<f4"),
         "triangles": _packed(contours.triangles, "<u4"),
+        "outline": contours.outline.tolist(),
         "sheetCount": contours.sheet_count,
         "layers": [
             vars(each) | {"values": _packed(each.values, "<f4")} for each in contours.layers

@@ -188,6 +188,11 @@ function surface(wanted) {
   return [{ type: "mesh3d", x, y, z, i: corners[0], j: corners[1], k: corners[2], flatshading: true, lighting, lightposition: { x: 3e4, y: 6e4, z: 1e5 } }, points];
 }
 
+function outline() {
+  const [x, y, z] = coordinates.map((own) => data.contour.outline.flatMap(([from, to]) => [own[from], own[to], null]));
+  return { x, y, z };
+}
+
 /** Looks at the governing assessment's worst place from the side of its face. */
 function firstCamera(spans) {
   const longest = Math.max(...spans), { normal } = data.assessments[data.governing].entry.place;
@@ -197,7 +202,7 @@ function firstCamera(spans) {
 }
 
 function drawContour() {
-  const { name, entry } = data.assessments[chooseAssessment.selectedIndex];
+  const name = chooseAssessment.value;
   const layer = data.contour.layers.find((each) => each.assessment === name && (each.survival ?? "") === chooseSurvival.value);
   const values = unpack(layer.values, Float32Array), isLife = layer.survival !== null, [low, high] = layer.limits;
   const assessed = (nodes) => nodes.every((node) => !Number.isNaN(values[node]));
@@ -208,13 +213,14 @@ function drawContour() {
     const lives = logTicks(low, high);
     Object.assign(colorbar, { tickvals: lives.map(Math.log10), ticktext: lives.map(tickText) });
   }
-  const { x, y, z, weld, location } = entry.place;
-  const worst = isLife ? lifeText(entry.life[layer.survival]) : entry.safety_factor?.toPrecision(3) ?? "unloaded";
+  const { x, y, z, weld, location } = layer.worst[0].place, { value } = layer.worst[0];
+  const worst = isLife ? lifeText(value) : value?.toPrecision(3) ?? "unloaded";
   const traces = [
     { ...coloured, intensity: points.map((node) => values[node]), cmin: low, cmax: high, colorscale: SCALE, colorbar,
       customdata: points.map((node) => (isLife ? 10 ** values[node] : values[node])),
       hovertemplate: "%{customdata:.3~g} at %{x:.1f}, %{y:.1f}, %{z:.1f}<extra></extra>" },
     ...(grey.x.length ? [{ ...grey, color: "#c3c7cc", hoverinfo: "skip" }] : []),
+    { type: "scatter3d", mode: "lines", ...outline(), line: { color: "#4a4f57", width: 1.5 }, hoverinfo: "skip", showlegend: false },
   ];
   const bounds = coordinates.map((own) => [own.reduce((a, b) => Math.min(a, b)), own.reduce((a, b) => Math.max(a, b))]);
   const pad = 0.02 * Math.max(...bounds.map(([from, to]) => to - from));
@@ -231,7 +237,8 @@ function drawContour() {
 }
 
 function listSurvivals() {
-  const keys = Object.keys(data.assessments[chooseAssessment.selectedIndex].entry.life ?? {}).sort((a, b) => a - b);
+  const keys = data.contour.layers.filter((each) => each.assessment === chooseAssessment.value && each.survival)
+    .map((each) => each.survival).sort((a, b) => a - b);
   const kept = chooseSurvival.value;
   chooseSurvival.replaceChildren(...keys.map((key) => new Option(`${key}%`, key)));
   chooseSurvival.value = keys.includes(kept) ? kept : keys.at(-1);
@@ -251,7 +258,7 @@ window.addEventListener("beforeprint", () => {
   }
   window.addEventListener("afterprint", () => closed.forEach((details) => { details.open = false; }), { once: true });
 });
-chooseAssessment.append(...data.assessments.map((each) => new Option(each.name)));
+chooseAssessment.append(...[...new Set(data.contour.layers.map((each) => each.assessment))].map((name) => new Option(name, name)));
 chooseAssessment.selectedIndex = data.governing;
 chooseAssessment.addEventListener("change", () => { listSurvivals(); drawContour(); });
 chooseSurvival.addEventListener("change", drawContour);

@@ -1,0 +1,1 @@
+"""The FreeCAD workbench, for 0.20 and 1.x."""

@@ -1,0 +1,115 @@
+"""How the set-up and the result look in the tree and in the 3D view.
+
+Documents store the names of this module and of its two providers, so these must stay.
+"""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import FreeCADGui
+from pivy import coin
+
+from . import scene
+from .loads import shape_object
+from .result import DATA, Result
+from .stored import SETTINGS
+
+ICON = str(Path(__file__).with_name("weldlife.svg"))
+
+
+def analysis_of(member: Any) -> Any:
+    return next((each for each in member.InList if each.isDerivedFrom("Fem::FemAnalysis")), None)
+
+
+class SetupView:
+    def getIcon(self) -> str:
+        return ICON
+
+    def doubleClicked(self, view: Any) -> bool:
+        from .panel import open_panel
+
+        open_panel(analysis_of(view.Object))
+        return True
+
+    # Nothing to store: 0.20 asks by the first two names, and 1.x by the others.
+    def __getstate__(self) -> None:
+        return None
+
+    def __setstate__(self, _: None) -> None:
+        return None
+
+    dumps, loads = __getstate__, __setstate__
+
+
+class ResultView(SetupView):
+    def attach(self, view: Any) -> None:
+        self.root = coin.SoSeparator()
+        view.addDisplayMode(self.root, "Contour")
+        self.updateData(view.Object, "Field")
+
+    def getDisplayModes(self, _: Any) -> list[str]:
+        return ["Contour"]
+
+    def getDefaultDisplayMode(self) -> str:
+        return "Contour"
+
+    def updateData(self, owner: Any, name: str) -> None:
+        if name in ("Field", "Label") and hasattr(self, "root") and getattr(owner, "Field", None):
+            result = Result(owner)
+            self.root.removeAllChildren()
+            self.root.addChild(scene.contour(result.data, result.layer))
+            self.root.addChild(scene.legend(result.layer, result.is_out_of_date))
+
+
+def give_views(document: Any) -> None:
+    """To objects that have none, as those that freecadcmd made."""
+    for owner in document.Objects:
+        for name, kind in ((SETTINGS, SetupView), (DATA, ResultView)):
+            if hasattr(owner, name) and not isinstance(owner.ViewObject.Proxy, kind):
+                owner.ViewObject.Proxy = kind()
+
+
+def show_result(analysis: Any, owner: Any | None) -> None:
+    """Show the contour in place of the model, or with None the model's shape to pick from."""
+    give_views(analysis.Document)
+    for member in analysis.Group:
+        if hasattr(member, DATA):
+            member.ViewObject.Visibility = owner is not None
+        elif member.isDerivedFrom("Fem::FemMeshObject") and (shape := shape_object(member)):
+            member.ViewObject.Visibility, shape.ViewObject.Visibility = False, owner is None
+        elif member.isDerivedFrom("Fem::FemMeshObject") or member.isDerivedFrom("Fem::Constraint"):
+            member.ViewObject.Visibility = owner is None
+        elif member.isDerivedFrom("Fem::FemPostObject"):
+            member.ViewObject.Visibility = False
+
+
+class Overlay:
+    """Marks in the document's 3D view that are no part of the document."""
+
+    def __init__(self, document: Any) -> None:
+        views = FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
+        self.view = views[0] if views else None
+        self.root = coin.SoSeparator()
+        if self.view:
+            self.graph = self.view.getSceneGraph()
+            self.graph.ref()
+            self.graph.addChild(self.root)
+
+    def show(self, *marks: Any) -> None:
+        self.root.removeAllChildren()
+        if marks:
+            self.root.addChild(scene.marks(*marks))
+
+    def centre_on(self, point: tuple[float, ...]) -> None:
+        if self.view:
+            camera = self.view.getCameraNode()
+            back = camera.orientation.getValue().multVec(coin.SbVec3f(0, 0, 1))
+            camera.position = coin.SbVec3f(*point) + back * camera.focalDistance.getValue()
+
+    def remove(self) -> None:
+        if self.view:
+            self.graph.removeChild(self.root)
+            self.graph.unref()
+            self.view = None
