@@ -49,6 +49,7 @@ class Mesh:
     welded: Mask | None = None  # the nodes of the welds themselves
     attached: Mask | None = None  # the nodes on which a support, a load or a link acts
     is_solid: bool = False
+    has_named_toes: bool = False  # then `welded` may have other toes, which have no stations
 
     def element_set(self, name: str) -> Ints:
         key = name.replace(" ", "").upper()

@@ -92,7 +92,7 @@ def test_thickness_rules(name, factor):
     assert damage(name, (150, 1), part=thick) == pytest.approx(damage(name, (150 / factor, 1)))
     assert damage(name, (150, 1), part=thick, thickness_exponent=0.0) == damage(name, (150, 1))
     warned = any("thick" in text for text in assess("sn", thick, event, curve=name).warnings)
-    assert warned == (name != "dnv:F")
+    assert warned == (name in ("iiw:90", "ec3:71"))
 
 
 def test_survivals_and_unconfirmed_constants_are_stated():
@@ -111,6 +111,8 @@ def test_survivals_and_unconfirmed_constants_are_stated():
     assert "dnv2024:C" in result("dnv:C").warnings[0]
     mixed = assess("sn", ACROSS, blocks((100, 1), (60, 1000)), curve="aisc:C")
     assert any("below the threshold" in text for text in mixed.warnings)
+    mixed = assess("sn", ACROSS, blocks((100, 1), (60, 1000)), curve="iiw:90", survival=95.0)
+    assert "critical_damage = 0.5" in mixed.warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,27 @@ def test_pressure_on_the_surface_counts(tmp_path):
     assert results["model"]["elements"] == 24
 
 
+def test_unit_loads_through_a_rigid_body_share_one_factorisation(tmp_path):
+    text, points = solid_bar("C3D20R")
+    for name, x in (("ROOT", 0), ("TIP", 60)):
+        text += f"*NSET,NSET={name}\n" + "".join(
+            f"{i + 1}\n" for i in np.flatnonzero(points[:, 0] == x)
+        )
+    text += "*NODE\n9001,60,0,0\n9002,60,0,0\n*RIGID BODY,NSET=TIP,REF NODE=9001,ROT NODE=9002\n"
+    text += "*BOUNDARY\nROOT,1,3\n"
+    for load in ("9001,3,1.", "9001,1,1."):
+        text += f"*STEP\n*STATIC\n*CLOAD,OP=NEW\n{load}\n*END STEP\n"
+    (tmp_path / "bar.inp").write_text(text)
+    job = JOB.format(deck="bar.inp", size=500.0) + '[[channel]]\nname = "pull"\nstep = 2\n'
+    (tmp_path / "job.toml").write_text(job)
+    results = weldlife.run(tmp_path / "job.toml")
+    base = results.arrays["base"]
+    middle = (np.abs(base["position"]) == (30, 0, 5)).all(axis=1)
+    assert base["stress_max"][middle] == pytest.approx(500 * 30 * 6 / 10**3, rel=0.02)
+    assert results["solver"]["factorisations"] == 1
+    assert any("beside a support" in text for text in results["warnings"])
+
+
 def test_what_solids_cannot_give_is_refused(tmp_path):
     with pytest.raises(weldlife.InputError, match="C3D8R elements give no stress"):
         run_bar(tmp_path, "C3D8R", stretched)

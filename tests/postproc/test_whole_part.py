@@ -139,6 +139,7 @@ def test_steels_and_curves_by_name_and_from_files(reference):
     assert found["steels"][0]["taz_bilinear"][1][1] == 620.5
     wrong = {
         "format = 2": "format 2",
+        "": "no steel",
         "yield = 300": "yield_strength",
         'like = "ours.toml"': "built-in",
         'like = "S355"': "Did you mean `S355MC`",

@@ -36,6 +36,12 @@ def code_warnings(
             f"{design.name} depends on the detail, so none is applied. Give `thickness_exponent`: "
             "0.2 for a transverse butt weld, or 0."
         )
+    varies = len(events) > 1 or (events[0].counts is None or len(events[0].counts) > 1)
+    if design.code == "iiw" and varies and "critical_damage" not in settings.model_fields_set:
+        warnings += [
+            "the life is for a damage sum of 1. Where the ranges vary, the IIW recommends "
+            "`critical_damage = 0.5`."
+        ] * (not design.shear)
     if design.code in ("aisc", "nbr8800") and 0 < result.severity.max() < np.inf:
         # These codes state their threshold for one stress range, not for a mixture.
         no_threshold = replace(recipe, curves=[own * [0, 1, 1] for own in recipe.curves])

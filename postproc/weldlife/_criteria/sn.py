@@ -211,7 +211,10 @@ class PlainSN(Criterion):
         limit = np.full_like(limit, self.comparison_value) if self.comparison_value else limit
         settings = self.model_copy(update={"survival": (max(self.survival),)})
         recipe = self._recipe(along, stations, NO_RULE, len(events))
-        shear = count_damage(settings, recipe, mesh, events)
+        try:
+            shear = count_damage(settings, recipe, mesh, events)
+        except InputError as error:
+            raise InputError(f"in shear, {error}") from None
         shear.warnings.extend(code_warnings(along, settings, recipe, shear, events))
         return with_shear(normal, shear, rule, powers, limit, self.required_life)
 

@@ -88,6 +88,7 @@ def _iiw(shear: bool = False, constant: bool = False) -> Family:
             unconfirmed={
                 "scatter": "the deviation of log10 N, 0.25",
                 "thickness": "the thickness exponent",
+                **({"curve": "the shear classes, 100 and 80 for fillet welds"} if shear else {}),
             },
         )
     return family
@@ -191,13 +192,9 @@ def _bs7608() -> Family:
             code="bs7608",
             shear=name == "S",
             reference_thickness=16.0,
-            thickness_exponent=0.0 if name in ("W", "S") else 0.25,
+            thickness_exponent=0.25,
             partial_factors="none; choose the survival",
-            unconfirmed={
-                "knee": "the slope m + 2 past 1e7 cycles",
-                "thickness": "the thickness rule",
-                **({"curve": "the slope of class S, 8"} if name == "S" else {}),
-            },
+            unconfirmed={"curve": "the slope m + 2 past 1e7 cycles"},
         )
     return family
 

@@ -105,6 +105,7 @@ def _unit_stresses(
         welded,
         model.deck.attached_nodes(),
         model.deck.solids is not None,
+        any(toe.from_sets for toe in model.toes),
     )
     sizes = [len(toe.node) for toe in toes]
 

@@ -63,10 +63,12 @@ def _read_steel(job: Job, path: Path) -> Steel:
     """The keys of a [[steel]] table, in a file of their own."""
     data = read_toml(path)
     version = data.pop("format", _FORMAT)
-    if type(version) is not int or version != _FORMAT:
-        raise InputError(
-            f"{path} has format {version!r}, and this weldlife reads format {_FORMAT}. Upgrade it."
-        )
+    if version != _FORMAT:
+        newer = isinstance(version, int) and version > _FORMAT
+        remedy = "Upgrade weldlife" if newer else f"Write `format = {_FORMAT}`"
+        raise InputError(f"{path} has format {version!r}. {remedy}.")
+    if not data:
+        raise InputError(f"{path} describes no steel. Give its strengths, or `like`.")
     table = validated(JobSteel, {"name": path.stem, "source": path.name} | data, str(path))
     try:
         if table.like and table.like.lower().endswith(".toml"):

@@ -89,8 +89,9 @@ def _filled(nodal: Floats, stresses: UnitStresses) -> Floats:
     corners = np.where(nodes[:, :4] < 0, nodes[:, :1], nodes[:, :4])
     in_weld = np.isin(corners, stresses.weld_nodes)
     toe_or_root = np.isin(corners, stresses.stations.node)
-    # The toe of a weld that is not assessed stays without a value.
-    inner = ~np.isin(corners, corners[~in_weld.all(axis=1)])
+    inner = in_weld
+    if stresses.mesh.has_named_toes:  # the other toes stay without a value
+        inner = ~np.isin(corners, corners[~in_weld.all(axis=1)])
     for source in (toe_or_root, in_weld, in_weld):
         worst = np.fmax.reduce(np.where(source, nodal[corners], np.nan), axis=1)
         found = np.full_like(nodal, np.nan)
