@@ -34,6 +34,7 @@ from .._surface_damage import (
     strain_life_sums,
 )
 from .._unit_stress import Mesh, SurfacePoints, UnitStresses
+from .blind_spots import unseen_by_von_mises
 from .counting import Recipe, count_damage, event_sums
 from .criterion import Assessment, Criterion
 from .surface import chosen_surface, steel_values, surface_warnings
@@ -108,6 +109,8 @@ class BaseMaterial(Criterion):
             "curve": self._describe(recipe.scatter, steels[result.worst]),
         }
         warnings = result.warnings + surface_warnings(mesh, points, result.worst)
+        if self.stress == "signed-von-mises":
+            warnings += unseen_by_von_mises(result, events)
         if by_strain:
             method["residue"] = "repeat"
             warnings += ["strain-life always closes the residue by repetition."] * (

@@ -17,6 +17,7 @@ from .._rainflow import count_cycles
 from .._settings import Number, Positive
 from .._slices import map_slices
 from .._unit_stress import UnitStresses
+from .blind_spots import unseen_at_welds
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage
 from .criterion import Assessment, Criterion, Locations, Survivals
 
@@ -94,6 +95,7 @@ class MasterCurve(Criterion):
         forms = stations.structural[:, None]
         recipe = Recipe(stations, forms, curves, curve, rule, method, strength, sums=sums)
         result = count_damage(self, recipe, mesh, events)
+        result.warnings.extend(unseen_at_welds(stresses, stations, stations.structural, events))
         if np.any(np.isinf(strength) & (result.columns["stress_max"] > _HIGH_MEAN)):
             result.warnings.append(
                 "the steel has no yield strength, so the code's correction for a high mean stress "

@@ -1,18 +1,12 @@
 """Joining the damage of shear along a weld to that of the stress across it."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from .._arrays import Floats, Ints
-from .._event import Event
-from .._interaction import combined_damage, interaction_sum, load_covariance, variances
-from .._unit_stress import Stations
+from .._interaction import combined_damage, interaction_sum
 from .criterion import Assessment
-
-# Above this share of the normal stress, shear may govern a fillet weld.
-_NOTABLE_SHEAR = 0.6
 
 
 def with_shear(
@@ -65,14 +59,3 @@ def with_shear(
         extra=normal.extra | {"interaction": interaction},
         rescaled=rescaled,
     )
-
-
-def ignored_shear(stations: Stations, normal: Floats, events: Sequence[Event]) -> list[str]:
-    """A warning if shear that is not assessed rivals the stress [P, C] that is."""
-    across, along, _ = variances(normal, stations.surface_shear, load_covariance(events))
-    if not along.max() > max(_NOTABLE_SHEAR**2 * across.max(), 1e-12):
-        return []
-    return [
-        f"shear along the weld {stations.weld[along.argmax()]} is over {_NOTABLE_SHEAR:.0%} of the "
-        'largest stress across any weld, and is not assessed. Add `interaction = "iiw"` or "ec3".'
-    ]

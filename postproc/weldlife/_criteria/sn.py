@@ -28,10 +28,12 @@ from .._interaction import comparison_values
 from .._settings import Name, NonNegative, Number, Positive, Survival, Table
 from .._surface_damage import plane_forms
 from .._unit_stress import Mesh, Points, Stations, UnitStresses
+from .blind_spots import unseen_at_welds
 from .code_checks import code_warnings
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage, event_sums
 from .criterion import Assessment, Criterion, Locations
-from .shear import ignored_shear, with_shear
+from .curve_checks import curve_warnings
+from .shear import with_shear
 from .surface import steel_values
 from .weld_stress import hot_spot_angle, hot_spot_stress, nominal_stress
 
@@ -82,11 +84,12 @@ class PlainSN(Criterion):
         recipe = self._recipe(design, stations, rule, len(events))
         recipe = self._with_stress(recipe, stresses, stations, events)
         result = count_damage(settings, recipe, stresses.mesh, events)
-        result.warnings.extend(code_warnings(design, settings, recipe, result, events))
+        for check in (code_warnings, curve_warnings):
+            result.warnings.extend(check(design, settings, recipe, result, events))
         if self.shear_curve or self.interaction:
             return settings._with_shear(result, design, stresses.mesh, stations, events)
         if self.stress != "shear":
-            result.warnings.extend(ignored_shear(stations, recipe.forms[:, 0], events))
+            result.warnings.extend(unseen_at_welds(stresses, stations, recipe.forms[:, 0], events))
         return result
 
     def _design(self, curve: CurveTable | str) -> DesignCurve:
@@ -204,18 +207,21 @@ class PlainSN(Criterion):
                 f'such as "{along.code}-shear:80".'
             )
         rule = self.interaction or ("iiw" if along.code == "iiw" else "ec3")
-        powers, limit = (1.0, 1.0), np.ones(len(stations))
-        if rule == "iiw":
-            powers = 2 / design.curve.slope, 2 / along.curve.slope
-            limit = comparison_values(normal.forms[:, 0], stations.surface_shear, events)
-        limit = np.full_like(limit, self.comparison_value) if self.comparison_value else limit
         settings = self.model_copy(update={"survival": (max(self.survival),)})
         recipe = self._recipe(along, stations, NO_RULE, len(events))
         try:
             shear = count_damage(settings, recipe, mesh, events)
         except InputError as error:
             raise InputError(f"in shear, {error}") from None
-        shear.warnings.extend(code_warnings(along, settings, recipe, shear, events))
+        for check in (code_warnings, curve_warnings):
+            shear.warnings.extend(check(along, settings, recipe, shear, events))
+        powers, limit = (1.0, 1.0), np.ones(len(stations))
+        if rule == "iiw":
+            powers = 2 / design.curve.slope, 2 / along.curve.slope
+            key = normal.highest_survival
+            damage = np.add(*(own.event_damage / own.life_factors[key] for own in (normal, shear)))
+            limit = comparison_values(normal.forms[:, 0], stations.surface_shear, events, damage)
+        limit = np.full_like(limit, self.comparison_value) if self.comparison_value else limit
         return with_shear(normal, shear, rule, powers, limit, self.required_life)
 
     def _rule(self, mesh: Mesh, points: Points) -> MeanStressRule:

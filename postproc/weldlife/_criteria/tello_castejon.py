@@ -15,7 +15,8 @@ from .._errors import InputError
 from .._event import Event
 from .._miner import von_mises_forms
 from .._settings import Name, Positive
-from .._unit_stress import Points, Steel, UnitStresses
+from .._unit_stress import Points, Stations, Steel, UnitStresses
+from .blind_spots import unseen_at_welds, unseen_by_von_mises
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage
 from .criterion import Assessment, Criterion, Locations
 
@@ -65,6 +66,10 @@ class TelloCastejon(Criterion):
             warnings=list(dict.fromkeys(warnings)),
         )
         result = count_damage(self, recipe, stresses.mesh, events)
+        if isinstance(points, Stations):
+            result.warnings.extend(unseen_at_welds(stresses, points, points.structural, events))
+        else:
+            result.warnings.extend(unseen_by_von_mises(result, events))
         worst = records[kind[result.worst]]
         others = [record for record in records if record is not worst]
         return replace(result, method=result.method | {"curve": worst, "other_curves": others})

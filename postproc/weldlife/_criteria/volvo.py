@@ -18,6 +18,7 @@ from .._event import Event
 from .._miner import bending_ratios
 from .._settings import NonNegative, Number, Positive
 from .._unit_stress import UnitStresses
+from .blind_spots import unseen_at_welds
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage
 from .criterion import Assessment, Criterion, Locations
 from .sn import FkmSlopes, describe_thickness, thickness_factor
@@ -71,6 +72,7 @@ class Volvo(Criterion):
             method,
         )
         result = count_damage(self, recipe, stresses.mesh, events)
+        result.warnings.extend(unseen_at_welds(stresses, stations, stations.structural, events))
         governing = np.array(ratios)[result.event_damage.argmax(axis=1), np.arange(len(stations))]
         return replace(result, columns=result.columns | {"bending_ratio": governing})
 

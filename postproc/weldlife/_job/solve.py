@@ -70,7 +70,7 @@ def solve_model(
             stresses = _unit_stresses(model, channels, blocks, toes)
         else:
             fields = shell_fields(blocks)
-            held = model.deck.held_directions(model.deck.used_steps(steps[id(model.deck)]))
+            held = np.stack([deck.acted_on(step) for deck, step, _ in model.cases], axis=2)
             toes = [toe_stress(mesh, fields, toe, held) for toe in model.toes]
             stresses = _unit_stresses(model, channels, fields, toes)
     results = list(solutions.values())

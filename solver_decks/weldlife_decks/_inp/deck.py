@@ -1,7 +1,7 @@
 """A whole deck: its shell mesh, links and steps."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -17,15 +17,17 @@ from .cards import Card, read_cards
 from .entities import Entities, read_entities
 from .links import Link, read_links
 from .steps import Step, check_linear, follow_steps, split_steps
+from .units import METALS, MM, Units, modulus_fault, thickness_fault
 
-# Metals lie inside this range in MPa, and outside it in Pa, psi and GPa.
-_MODULUS_RANGE = (1e3, 1e6)
 _Section = tuple[float, float, float, str]  # thickness, modulus, Poisson's ratio, material
 
 
 @dataclass(frozen=True, eq=False)
 class Deck:
-    """With `solids`, the deck has no shells, and `mesh` has the solids' outer faces."""
+    """With `solids`, the deck has no shells, and `mesh` has the solids' outer faces.
+
+    `mesh` and `solids` are in mm and MPa. The cards, entities and steps are in the deck's `units`.
+    """
 
     path: Path
     entities: Entities
@@ -34,6 +36,7 @@ class Deck:
     links: list[Link]
     mesh: ShellMesh
     solids: Solids | None = None
+    units: Units = MM
 
     @property
     def elements(self) -> ShellMesh | Solids:
@@ -54,14 +57,18 @@ class Deck:
             check_linear(step, used=step.number in numbers)
         return [self.steps[number - 1] for number in numbers]
 
-    def held_directions(self, steps: list[Step]) -> Mask:
-        """[node, 6]: the global directions that all these steps hold."""
-        common = set(steps[0].held).intersection(*(step.held for step in steps))
-        local = self.transformed_nodes
-        dofs = [(node, dof - 1) for node, dof in common if 1 <= dof <= 6 and node not in local]
-        held = np.zeros((len(self.mesh.points), 6), dtype=bool)
-        held[self.node_indices(node for node, _ in dofs), [dof for _, dof in dofs]] = True
-        return held
+    def acted_on(self, number: int) -> Mask:
+        """[element, slot, 6]: where a support, a link or an edge's load acts in a step."""
+        step, acted = self.steps[number - 1], np.zeros((len(self.mesh.points), 6), dtype=bool)
+        dofs = [dof for dof in step.held if 1 <= dof[1] <= 6]
+        dofs += [dof for dof, value in step.forces.items() if value]
+        acted[self.node_indices(node for node, _ in dofs), [dof - 1 for _, dof in dofs]] = True
+        in_any_direction = (self.transformed_nodes & {node for node, _ in dofs}).union(
+            *(link.nodes for link in self.links),
+            *(nodes for key, nodes in step.spread.items() if key[2].startswith("EDNOR")),
+        )
+        acted[self.node_indices(in_any_direction)] = True
+        return acted[self.mesh.connectivity]
 
     def attached_nodes(self) -> Mask:
         """The nodes on which a support, a load or a link acts."""
@@ -75,7 +82,7 @@ class Deck:
         return {n for c in cards for n in self.entities.nodes_named(c.required("NSET"), c.head)}
 
 
-def read_deck(path: Path, text: str | None = None, solids: bool = False) -> Deck:
+def read_deck(path: Path, text: str | None = None, solids: bool = False, units: Units = MM) -> Deck:
     """`solids` allows a deck of solid elements."""
     cards = read_cards(path, text)
     for card in cards:
@@ -86,16 +93,26 @@ def read_deck(path: Path, text: str | None = None, solids: bool = False) -> Deck
     entities = read_entities(cards)
     kinds = {kind for kind, _ in entities.elements.values()}
     if solids and not kinds & SLOTS.keys() and any(kind.startswith("C3D") for kind in kinds):
-        mesh, body = _solid_mesh(path, entities, model)
+        mesh, body = _solid_mesh(path, entities, model, units)
         own = {frozenset(entities.elements[i][1]) for i in body.element_ids.tolist()}
         links = [link for link in read_links(model, entities) if link != Link(link.nodes)
                  or link.nodes not in own]  # fmt: skip
     else:
-        mesh, body, links = _shell_mesh(path, entities, model), None, read_links(model, entities)
-    return Deck(path, entities, model, follow_steps(model, steps, entities), links, mesh, body)
+        mesh, body = _shell_mesh(path, entities, model, units), None
+        links = read_links(model, entities)
+    mesh = replace(mesh, points=mesh.points * units.length)
+    if fault := thickness_fault(mesh.thickness.max()):
+        raise ModelError(f"{path}: {fault}")
+    if (modulus := mesh.youngs_modulus.max()) < METALS[0]:
+        entities.warnings.append(
+            f"{path.name}: Young's modulus is {modulus:g} MPa, which is no structural metal's. If "
+            "the deck is in other units, such as inches and ksi, give [model] its `units`."
+        )
+    followed = follow_steps(model, steps, entities)
+    return Deck(path, entities, model, followed, links, mesh, body, units)
 
 
-def _solid_mesh(path: Path, entities: Entities, cards: list[Card]) -> tuple[ShellMesh, Solids]:
+def _solid_mesh(path: Path, entities: Entities, cards: list[Card], units: Units) -> tuple[ShellMesh, Solids]:
     ids = sorted(i for i, (kind, _) in entities.elements.items() if kind.startswith("C3D"))
     types = np.array([entities.elements[i][0] for i in ids])
     if unfit := set(types.tolist()) - SOLID_TYPES.keys():
@@ -108,7 +125,7 @@ def _solid_mesh(path: Path, entities: Entities, cards: list[Card]) -> tuple[Shel
             f"{path.name}: {min(stiff)} elements are too stiff in bending and can give far too "
             "low a stress at the surface. Use C3D10, C3D20R or C3D8I."
         )
-    sections = _sections(cards, entities, "SOLIDSECTION")
+    sections = _sections(cards, entities, "SOLIDSECTION", units)
     if bare := [i for i in ids if i not in sections]:
         raise ModelError(f"{path}: elements {some(bare)} have no material. Add a *SOLID SECTION.")
     node_ids = np.array(sorted(entities.nodes), dtype=np.int64)
@@ -122,7 +139,7 @@ def _solid_mesh(path: Path, entities: Entities, cards: list[Card]) -> tuple[Shel
     return _mesh(entities, faces, solids.element_ids[owner], types[owner], sections), solids
 
 
-def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
+def _shell_mesh(path: Path, entities: Entities, cards: list[Card], units: Units) -> ShellMesh:
     node_ids = np.array(sorted(entities.nodes), dtype=np.int64)
     shells = sorted(i for i, (kind, _) in entities.elements.items() if kind in SLOTS)
     if not shells:
@@ -136,7 +153,7 @@ def _shell_mesh(path: Path, entities: Entities, cards: list[Card]) -> ShellMesh:
         rows = np.flatnonzero(types == kind)
         nodes = np.array([entities.elements[shells[row]][1] for row in rows])
         connectivity[rows[:, None], SLOTS[kind]] = np.searchsorted(node_ids, nodes)
-    sections = _sections(cards, entities, "SHELLSECTION")
+    sections = _sections(cards, entities, "SHELLSECTION", units)
     if bare := [i for i in shells if i not in sections]:
         raise ModelError(f"{path}: elements {some(bare)} have no thickness. Add a *SHELL SECTION.")
     return _mesh(entities, connectivity, element_ids, types, sections)
@@ -173,7 +190,7 @@ def _mesh(
     )
 
 
-def _sections(cards: list[Card], entities: Entities, keyword: str) -> dict[int, _Section]:
+def _sections(cards: list[Card], entities: Entities, keyword: str, units: Units) -> dict[int, _Section]:
     """By element. The last section wins, as in ccx."""
     elastic: dict[str, Card] = {}
     material = ""
@@ -192,17 +209,13 @@ def _sections(cards: list[Card], entities: Entities, keyword: str) -> dict[int, 
         if name not in elastic:
             raise card.head.error(f"there is no elastic material {name}. {suggest(name, elastic)}")
         row = elastic[name].first_row()
-        if not _MODULUS_RANGE[0] <= row.number(0) <= _MODULUS_RANGE[1]:
-            raise row.error(
-                f"Young's modulus is {row.number(0):g}, which is no metal's in MPa. "
-                "Write the deck in the units mm, N and MPa."
-            )
+        if fault := modulus_fault(row.number(0), units):
+            raise row.error(fault)
         is_shell = keyword == "SHELLSECTION"
         thickness = card.first_row().number(0) if is_shell else 0.0
         if is_shell and thickness <= 0 and "NODALTHICKNESS" not in card.parameters:
             raise card.rows[0].error("give a shell thickness above zero.")
         members = entities.elements_named(card.required("ELSET"), card.head)
-        sections.update(
-            dict.fromkeys(members, (thickness, row.number(0), row.number(1, 0.0), name))
-        )
+        section = (thickness * units.length, row.number(0) * units.stress, row.number(1, 0.0), name)
+        sections.update(dict.fromkeys(members, section))
     return sections

@@ -41,7 +41,7 @@ class _EdgeShape:
 
 
 class LineLoadSolver:
-    """`held` [node, 6] marks supported directions."""
+    """`held` [element, slot, case, 6] marks the directions in which supports or loads act."""
 
     def __init__(self, mesh: ShellMesh, fields: ShellFields, held: Mask, runs: list[Run]) -> None:
         self.mesh, self.fields, self.held = mesh, fields, held
@@ -55,10 +55,11 @@ class LineLoadSolver:
                 if behind.kind == "smooth":
                     behind = replace(behind, beyond=run.edges[i - 1].reversed())
                 self.fans[edge], self.fans[edge.reversed()] = ahead, behind
+        self.fan_loads = dict(zip(self.fans, self._fan_loads(), strict=True))
 
     def solve(self, run: Run) -> LineLoads:
         count = len(run.edges) + (not run.closed)
-        shapes = [self._shape(edge) for edge in run.edges]
+        shapes = self._shapes(run.edges)
         ends = np.array([[i, (i + 1) % count] for i in range(len(run.edges))])
         share, curvature, axes = np.zeros(count), np.zeros(count), np.zeros((count, 2, 3))
         for pair, shape in zip(ends, shapes, strict=True):
@@ -68,12 +69,7 @@ class LineLoadSolver:
 
         # Each node is seen from the edge that ends in it; the first from the reversed first edge.
         arriving = [run.edges[0].reversed(), *run.edges][:count]
-        nodal = np.array(
-            [
-                _resolve(self._corner_load(edge), axes[i], share[i])
-                for i, edge in enumerate(arriving)
-            ]
-        )
+        nodal = _resolve(np.array([self._corner_load(edge) for edge in arriving]), axes, share)
         for pair, edge, shape in zip(ends, run.edges, shapes, strict=True):
             if len(shape.share) == 3:
                 load = self.fields.loads[edge.element, 4 + edge.side]
@@ -93,71 +89,92 @@ class LineLoadSolver:
             loads,
         )
 
-    def _shape(self, edge: Edge) -> _EdgeShape:
-        slots = edge.slots(self.mesh)
-        values, slopes = edge_shape(len(slots), _GAUSS)
-        tangent = slopes @ self.fields.middle[edge.element, slots]
-        director = self.fields.director[edge.element, slots] * (-1 if edge.forward else 1)
-        speed = np.linalg.norm(tangent, axis=1)
-        step = speed * _WEIGHTS / 2
-        along = unit(tangent)
-        inward = unit(np.cross(along, values @ director))
-        weighted = values * step[:, None]
-        thickness = np.linalg.norm(director, axis=1).mean()
-        stretch = np.sum((slopes @ director) * along, axis=1) / speed
-        return _EdgeShape(
-            weighted.sum(axis=0),
-            np.stack([weighted.T @ inward, weighted.T @ along], axis=1),
-            _LINEAR.T @ (_LINEAR * step[:, None]),
-            float(stretch @ step / step.sum() / thickness),
-        )
+    def _shapes(self, edges: list[Edge]) -> list[_EdgeShape]:
+        slots, shapes = [edge.slots(self.mesh) for edge in edges], {}
+        for count in {len(own) for own in slots}:
+            rows = [i for i, own in enumerate(slots) if len(own) == count]
+            at = np.array([[edges[i].element] for i in rows]), np.array([slots[i] for i in rows])
+            sign = np.array([[[-1 if edges[i].forward else 1]] for i in rows])
+            parts = _edge_integrals(self.fields.middle[at], self.fields.director[at] * sign)
+            shapes.update(zip(rows, map(_EdgeShape, *parts), strict=True))
+        return [shapes[i] for i in range(len(edges))]
 
-    def _fan_load(self, edge: Edge, fan: Fan) -> Floats:
-        """[case, 2, 3] on the fan's elements at the edge's last node, about its mid-surface."""
+    def _share(self, edge: Edge) -> Floats:
+        return self._shapes([edge])[0].share
+
+    def _fan_loads(self) -> Floats:
+        """[fan, case, 2, 3] on each fan's elements at its edge's last node, about the edge's
+        mid-surface.
+        """
         mesh, fields = self.mesh, self.fields
-        rows = np.array(fan.elements)
-        slots = np.argmax(mesh.connectivity[rows] == edge.nodes(mesh)[1], axis=1)
-        loads = fields.loads[rows, slots].copy()
-        arm = fields.middle[rows, slots] - fields.middle[edge.element, edge.slots(mesh)[1]]
+        members = [
+            (number, edge.element, last, row)
+            for number, (edge, fan) in enumerate(self.fans.items())
+            for last in [edge.slots(mesh)[1]]
+            for row in fan.elements
+        ]
+        fan, element, last, rows = np.array(members, dtype=np.int64).reshape(-1, 4).T
+        slots = np.argmax(mesh.connectivity[rows] == mesh.connectivity[element, last, None], axis=1)
+        loads = fields.loads[rows, slots]
+        arm = fields.middle[rows, slots] - fields.middle[element, last]
         loads[:, :, 1] += np.cross(arm[:, None], loads[:, :, 0])
-        return loads.sum(axis=0)
+        totals = np.zeros((len(self.fans), *loads.shape[1:]))
+        np.add.at(totals, fan, loads)
+        return totals
 
     def _corner_load(self, edge: Edge) -> Floats:
         """The part of the load at the edge's last node that belongs to its run."""
-        fan = self.fans[edge]
-        total = self._fan_load(edge, fan)
+        fan, total = self.fans[edge], self.fan_loads[edge]
         if fan.kind == "smooth":
             return total
         expected = self._expected(edge)
         if fan.kind == "corner" and fan.beyond:
             # Each leg gets what its own line load explains; they share the rest by length.
             other = fan.beyond.reversed()
-            own, others = self._shape(edge).share[1], self._shape(other).share[1]
+            own, others = self._share(edge)[1], self._share(other)[1]
             return expected + (total - expected - self._expected(other)) * own / (own + others)
         if fan.kind == "free" and fan.beyond:
-            # A symmetry plane's reactions reach the end node too, but not through the toe.
-            reacting = self.held[fan.beyond.nodes(self.mesh)].all(axis=0)
-            return np.where(reacting.reshape(2, 3), expected, total)
+            # What acts on the free edge, as a symmetry plane does, is not the toe's load.
+            reacting = self.held[fan.beyond.element, fan.beyond.slots(self.mesh)].all(axis=0)
+            return np.where(reacting.reshape(-1, 2, 3), expected, total)
         return expected
 
     def _expected(self, edge: Edge) -> Floats:
         """The load at the edge's last node if its line load were constant."""
-        share = self._shape(edge).share
+        share = self._share(edge)
         if len(share) == 3:
             return self.fields.loads[edge.element, 4 + edge.side] * share[1] / share[2]
         back = edge.reversed()
         fan = self.fans[back]
         if fan.kind == "smooth" and fan.beyond:
-            return (
-                self._fan_load(back, fan) * share[1] / (share[0] + self._shape(fan.beyond).share[0])
-            )
-        return self._fan_load(back, fan) * (fan.kind == "free")
+            return self.fan_loads[back] * share[1] / (share[0] + self._share(fan.beyond)[0])
+        return self.fan_loads[back] * (fan.kind == "free")
 
 
-def _resolve(load: Floats, axes: Floats, share: float) -> Floats:
-    """Components [case, 2, 2] of a nodal load, as if the toe were straight.
+def _edge_integrals(middle: Floats, director: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """The fields of `_EdgeShape` for many edges, from their nodes' values [edge, node, 3]."""
+    values, slopes = edge_shape(middle.shape[1], _GAUSS)
+    tangent = slopes @ middle
+    speed = np.linalg.norm(tangent, axis=2)
+    step = speed * _WEIGHTS / 2
+    along = unit(tangent)
+    inward = unit(np.cross(along, values @ director))
+    weighted = values.T * step[:, None]
+    thickness = np.linalg.norm(director, axis=2).mean(axis=1)
+    stretch = np.sum((slopes @ director) * along, axis=2) / speed
+    return (
+        weighted.sum(axis=2),
+        np.stack([weighted @ inward, weighted @ along], axis=2),
+        _LINEAR.T @ (_LINEAR * step[..., None]),
+        np.sum(stretch * step, axis=1) / step.sum(axis=1) / thickness,
+    )
+
+
+def _resolve(load: Floats, axes: Floats, share: Floats) -> Floats:
+    """Components [..., case, 2, 2] of nodal loads, as if the toe were straight.
 
     On a bent toe a node gathers loads that point in different directions. Dividing by the
     weighted direction's own length undoes that shortening.
     """
-    return load @ (axes * share / np.sum(axes**2, axis=1, keepdims=True)).T
+    scaled = axes * share[..., None, None] / np.sum(axes**2, axis=-1, keepdims=True)
+    return load @ scaled.swapaxes(-1, -2)[..., None, :, :]

@@ -61,7 +61,7 @@ class ToeStress:
 
 
 def toe_stress(mesh: ShellMesh, fields: ShellFields, toe: Toe, held: Mask) -> ToeStress:
-    """`held` [node, 6] marks supported directions."""
+    """`held` [element, slot, case, 6] marks the directions in which supports or loads act."""
     codes = {(element, side): code for element, side, code in toe.sides.tolist()}
     try:
         runs = trace_runs(mesh, fields, [Edge(*key, forward=True) for key in codes])
