@@ -65,6 +65,9 @@ exec "{find_ccx()}" "$@"
     def hold(self, number):
         (self._folder / f"hold-{number}").touch()
 
+    def held_pid(self):
+        return int((self._folder / "held").read_text() or 0)
+
     def held(self):
         """The process that stands for ccx, once it is being held."""
-        return psutil.Process(int(until((self._folder / "held").read_text)))
+        return psutil.Process(until(self.held_pid))

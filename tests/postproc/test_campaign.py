@@ -16,7 +16,7 @@ from campaigns import GRID, WatchedCcx, has_ended, rows, until
 from support import cli, cli_json, edit
 from weldlife._campaign.files import Inputs, mirrored, portable_file, portable_job
 from weldlife._campaign.tasks import Task, perform
-from weldlife._job.job import read_toml
+from weldlife._text import read_toml
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs a shell and signals")
 
@@ -82,8 +82,7 @@ def test_variants_share_a_solve_and_a_failure_is_a_row(reference, ccx):
 
 
 @posix
-@pytest.mark.parametrize("how", ["SIGKILL", "SIGINT"])
-def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(reference, ccx, how):
+def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(reference, ccx):
     file, out = reference / "c.toml", reference / "out"
     file.write_text(GRID)
     ccx.hold(2)
@@ -94,12 +93,11 @@ def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(reference, ccx,
             assert "another campaign" in cli("campaign", file, "--out", out).stderr
             family = psutil.Process(first.pid).children(recursive=True)
             assert held in family
-            first.send_signal(getattr(signal, how))
+            first.kill()
             said = first.communicate(timeout=30)[1]
         finally:
             first.kill()
     assert "2 of 4 variants done" in said
-    assert "Traceback" not in said
     until(lambda: all(map(has_ended, family)), 30)
     done = {path: path.stat().st_mtime_ns for path in out.glob("variants/*/summary.json")}
     assert len(done) == 2
@@ -109,6 +107,28 @@ def test_a_killed_campaign_resumes_with_nothing_lost_or_repeated(reference, ccx,
     assert [row["status"] for row in rows(out)] == ["ok"] * 4
     assert done == {path: path.stat().st_mtime_ns for path in done}
     assert "4 of them earlier" in cli("campaign", file, "--out", out).stdout.replace("\n", " ")
+
+
+@posix
+def test_a_killed_process_is_replaced_and_ctrl_c_leaves_no_ccx(reference, ccx):
+    (file := reference / "c.toml").write_text(GRID)
+    ccx.hold(1)
+    ccx.hold(2)
+    command = [sys.executable, "-m", "weldlife", "campaign", file, "--workers", "1"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as run:
+        try:
+            first = ccx.held()
+            first.parent().kill()
+            until(lambda: ccx.held_pid() not in (0, first.pid))
+            second = ccx.held()
+            run.send_signal(signal.SIGINT)
+            said = run.communicate(timeout=30)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 130
+    assert "Traceback" not in said
+    until(lambda: has_ended(first) and has_ended(second), 30)
+    assert [row["status"] for row in rows(reference / "c-results")] == ["pending"] * 4
 
 
 def test_a_changed_input_or_a_damaged_result_is_run_again(reference):

@@ -17,8 +17,9 @@ from weldlife._campaign.files import Inputs
 from weldlife._campaign.plan import changed, make_plan, read_plan
 from weldlife._campaign.schedule import Schedule, make_case
 from weldlife._campaign.tasks import Answer, Task
-from weldlife._job.job import parse_job, read_toml
+from weldlife._job.job import parse_job
 from weldlife._job.model import job_channels
+from weldlife._text import read_toml
 
 
 def plan(folder, text):
@@ -125,6 +126,28 @@ def cases_of(own):
     inputs = Inputs(own.job_path.parent)
     jobs = [parse_job(variant.data, own.job_path) for variant in own.variants]
     return [make_case(job, len(job_channels(job)), inputs) for job in jobs]
+
+
+def test_every_file_that_a_job_reads_is_watched(tmp_path):
+    files = {
+        "deck.inp": "** *INCLUDE, INPUT=old.inc\n * In clude, input = Sub\\A.inc\n",
+        "sub/a.inc": '*INCLUDE, INPUT="b c.inc"\n*INCLUDE, INPUT=deck.inp\n',
+        "part.geo": 'Merge "sub/part.step";',
+        **dict.fromkeys(("sub/b c.inc", "sub/part.step", "book.xlsx", "curve.toml"), ""),
+    }
+    (tmp_path / "sub").mkdir()
+    for name, text in (files | {"old.inc": ""}).items():
+        (tmp_path / name).write_text(text)
+    job = {
+        "model": {"deck": "deck.inp", "geometry": "part.geo"},
+        "event": [{"name": "old.inc", "history": {"toe": "book.xlsx#day 1"}}],
+        "assessment": [{"curve": "curve.toml"}],
+    }
+    found = Inputs(tmp_path).of(job)
+    assert {file.path.relative_to(tmp_path).as_posix().lower() for file in found} == set(files)
+    (tmp_path / "book.xlsx").write_text("new")
+    (tmp_path / "curve.toml").write_text("")
+    assert [file.path.name for file in found if file.has_changed()] == ["book.xlsx"]
 
 
 def test_the_bracing_study_has_24_variants_of_four_models(tmp_path):

@@ -179,7 +179,7 @@ def _pack(work: Callable[[slice], Any]) -> bytes:
     import cloudpickle
     from numba.core.dispatcher import Dispatcher
 
-    class Packer(cloudpickle.Pickler):
+    class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, obj: Any) -> Any:
             # By value, a kernel would miss numba's cache and be compiled again.
             if isinstance(obj, Dispatcher) and "<" not in (name := obj.py_func.__qualname__):

@@ -138,9 +138,25 @@ class _Verbatim:
         return repr(self.number)
 
 
+def short_text(value: Any) -> str:
+    """A long text keeps both its ends, as paths differ at the end and tables at the start."""
+    text = value_text(value)
+    return text if len(text) <= 25 else f"{text[:11]}...{text[-11:]}"
+
+
+def telling_keys(results: dict[str, Any]) -> list[str]:
+    """Those that set apart variants of one name."""
+    entries = results["variants"]
+    names = len({entry["name"] for entry in entries})
+    return [
+        key
+        for key in results["keys"]
+        if len({(entry["name"], value_text(entry["values"][key])) for entry in entries}) > names
+    ]
+
+
 def label(entry: Entry, keys: list[str]) -> str:
-    """What sets a variant apart, in few words."""
-    values = [value_text(entry["values"][key]) or "default" for key in keys]
+    values = [short_text(entry["values"][key]) or "default" for key in keys]
     return ", ".join(filter(None, [entry["name"], *values]))
 
 
@@ -149,18 +165,19 @@ def print_comparison(results: dict[str, Any], folder: Path) -> None:
     good = [entry for entry in entries if entry["status"] == "ok"]
     failed = [entry for entry in entries if entry["status"] != "ok"]
     shown, judged = main_measures(good), any("passed" in entry for entry in good)
+    keys = telling_keys(results)
     verdicts = {True: "pass", False: "FAIL", None: ""}
     rows = [
         [
             str(entry["variant"]),
-            label(entry, results["keys"]),
+            label(entry, keys),
             *(own.text(entry) for own in shown),
             *[verdicts[entry.get("passed")]] * judged,
         ]
         for entry in good[:_TERMINAL_ROWS]
     ]
     header = ["#", "values", *(own.title for own in shown), *["required"] * judged]
-    title = f"Lives in duty cycles, by {', '.join(results['keys']) or 'variant'}"
+    title = f"Lives in duty cycles, by {', '.join(['name'] * bool(good[0]['name']) + keys) or '#'}"
     print_table(title, header, rows, len(header) - 2)
     lines = [f"variant {e['variant']} failed: {e['reason']}" for e in failed[:_TERMINAL_ROWS]]
     if max(len(good), len(failed)) > _TERMINAL_ROWS:

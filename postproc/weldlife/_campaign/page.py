@@ -1,11 +1,21 @@
 """campaign.html: one offline page that compares the variants."""
 
 import math
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .._output.terminal import describe_location, format_factor, format_life
-from .compare import Entry, Measure, label, main_measures, measures, value_text
+from .compare import (
+    Entry,
+    Measure,
+    label,
+    main_measures,
+    measures,
+    short_text,
+    telling_keys,
+    value_text,
+)
 
 _MOST_LEVELS = 30
 _MOST_DOTS = 200
@@ -25,7 +35,8 @@ def write_page(path: Path, results: dict[str, Any], title: str, full: bool) -> N
     pages.filters.update(
         value=value_text,
         location=describe_location,
-        label=lambda entry: label(entry, results["keys"]),
+        short=short_text,
+        label=partial(label, keys=telling_keys(results)),
     )
     good = [entry for entry in entries if entry["status"] == "ok"]
     warnings: dict[str, list[int]] = {}

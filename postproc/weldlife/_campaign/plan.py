@@ -11,11 +11,13 @@ from typing import Any
 
 from pydantic import Field
 
+from weldlife_decks._paths import find_file
+
 from .._errors import InputError, suggest
-from .._job.job import read_toml
 from .._job.schema import Counted
 from .._job.validation import validated
 from .._settings import Name, Table
+from .._text import read_toml
 
 CAMPAIGN_FORMAT = 1
 MAX_VARIANTS = 10_000
@@ -56,8 +58,7 @@ def read_plan(path: Path) -> Plan:
             f"{path} is a job. Write a campaign file with job = '{path.name}' and a [vary] table."
         )
     file = validated(_File, data, str(path))
-    job_path = path.parent / file.job
-    job_path = job_path if job_path.exists() else path.parent / file.job.replace("\\", "/")
+    job_path = find_file(file.job, path.parent) or path.parent / file.job
     return make_plan(path, job_path, file.vary, file.variant)
 
 
@@ -137,7 +138,8 @@ def _listed(tables: Any) -> list[tuple[str, Changes]]:
 
 def changed(base: dict[str, Any], changes: Changes) -> dict[str, Any]:
     """A whole table is set before the keys inside it, and `*` before a name."""
-    data, set_by = deepcopy(base), {}
+    data = deepcopy(base)
+    set_by: dict[tuple[int, Any], tuple[str, Any]] = {}
     for key in sorted(changes, key=lambda key: (key.count("."), "*" not in key)):
         for table, slot in _slots(data, key, key):
             other, _ = set_by.get((id(table), slot), ("*", None))

@@ -58,7 +58,7 @@ def campaign(
                     schedule.run(where, ledger.report)
         finally:
             ledger.update_table()
-        results = ledger.results() | {"solves": schedule.solves}
+        results: dict[str, Any] = ledger.results() | {"solves": schedule.solves}
         with store.writing(folder):
             with store.replacing(folder, folder / store.TABLE) as new:
                 write_table(new, results)

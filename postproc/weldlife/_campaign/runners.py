@@ -82,7 +82,8 @@ class Cluster:
         data = portable_job(order.task.data, job.parent)
         task = replace(order.task, data=data, path=mirrored(job))
         places = [mirrored(file.path) for file in order.inputs]
-        sent = [self._future(key) for key in (*order.inputs, *order.needs, order.gives)]
+        keys: list[Input | str] = [*order.inputs, *order.needs, order.gives]
+        sent = list(map(self._future, keys))
         future = cluster.submit(self._client, _on_worker, pickle.dumps((task, places)), *sent)
         self._running[future] = order
 

@@ -22,7 +22,7 @@ _DOING = {"prepare": "preparing", "solve": "solving"}
 class Case:
     """A job to run. Cases of one `model` have the same deck, and so may cases of others.
 
-    `deck` stands for a user's own decks and steps.
+    `deck` stands for a user's own decks, steps and units.
     """
 
     key: str
@@ -42,7 +42,7 @@ def make_case(job: Job, channels: int, inputs: Inputs) -> Case:
         # A deck's model is refused for a [[steel]] that nothing uses, or a gauge on solids.
         model["checked"] = [job.steels and [a.steel for a in job.assessments], bool(job.gauges)]
         steps = sorted({(c.deck or job.model.deck, c.step or 1) for c in job.channels}, key=str)
-        deck = fingerprint(steps, inputs.of({"model": [name for name, _ in steps]}))
+        deck = fingerprint([steps, job.units], inputs.of({"model": [name for name, _ in steps]}))
     model_key = fingerprint(model, model_inputs)
     return Case(fingerprint(data, own), job, own, channels, model_key, model_inputs, deck)
 
@@ -73,7 +73,7 @@ class Schedule:
     def run(self, runner: Runner, report: Callable[[str], None]) -> None:
         while self._cases:
             self._start(runner)
-            counts = Counter(order.task.kind for order in self._running)
+            counts: Counter[str] = Counter(order.task.kind for order in self._running)
             doing = [
                 f"{verb} {counts[kind]} model{'s' * (counts[kind] > 1)}"
                 for kind, verb in _DOING.items()

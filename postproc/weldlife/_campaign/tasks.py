@@ -3,7 +3,7 @@
 import json
 import os
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -73,6 +73,10 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
         (folder / name).write_bytes(content)
 
 
+def _quiet(*_: str) -> None:
+    pass
+
+
 def _here(task: Task, path: Path) -> Answer:
     from weldlife_decks._solver.solve import solve
 
@@ -82,14 +86,13 @@ def _here(task: Task, path: Path) -> Answer:
     from .._pipeline import run_job
 
     job = parse_job(task.data, path)
-    quiet: Callable[..., None] = lambda *_: None  # noqa: E731
     if task.kind == "assess":
-        return Answer({SUMMARY: summary_bytes(run_job(job, quiet).summary)})
+        return Answer({SUMMARY: summary_bytes(run_job(job, _quiet).summary)})
     if task.kind == "write":
         with tempfile.TemporaryDirectory(prefix="weldlife-") as folder:
-            write_folder(Path(folder), run_job(job, quiet))
+            write_folder(Path(folder), run_job(job, _quiet))
             return Answer({file.name: file.read_bytes() for file in Path(folder).iterdir()})
-    model = prepare_model(job, job_channels(job), quiet)
+    model = prepare_model(job, job_channels(job), _quiet)
     if task.kind == "prepare":
         deck = fingerprint(model.deck_text) if model.deck_text else ""
         return Answer(deck=deck, nodes=len(model.deck.entities.nodes))
@@ -97,7 +100,7 @@ def _here(task: Task, path: Path) -> Answer:
     with solver_side(model.deck.path):
         for own in {id(each): each for each, _, _ in model.cases}.values():
             steps = sorted({step for each, step, _ in model.cases if each is own})
-            solved |= not solve(own, steps, quiet, quiet).from_cache
+            solved |= not solve(own, steps, _quiet, _quiet).from_cache
     return Answer(solved=solved)
 
 

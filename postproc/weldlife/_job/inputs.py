@@ -3,28 +3,23 @@
 import hashlib
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from weldlife_decks._paths import find_file
+
 from .._errors import InputError
+from .._tables import split_sheet
 from .._text import read_text
 
 _NOT_FILES = {"name", "criterion", "builtin", "columns", "unloaded", "point", "toe", "plate"}
-_DECK = re.compile(r'^[ \t]*\*\s*INCLUDE\s*,\s*INPUT\s*=\s*(?:"([^"\n]+)"|([^,\n]+))', re.I | re.M)
+# Blanks mean nothing in a deck's keywords.
+_KEYWORD = r"[ \t\xa0]*".join(("^", '"?', r"\*", *"INCLUDE"))
+_DECK = re.compile(_KEYWORD + r'.*?INPUT\s*=\s*(?:"([^"\n]+)"|([^,\n]+))', re.I | re.M)
 _LINKS = {
     ".geo": re.compile(r'"([^"\n]+)"'),
     ".xdmf": re.compile(r">\s*([^<>\n]+?\.(?:h5|hdf5|bin))\b"),
 }
-
-
-def find_file(name: str, *folders: Path) -> Path | None:
-    for folder in folders:
-        for spelling in (name, name.replace("\\", "/"), name.replace(" ", "")):
-            with suppress(OSError, ValueError):
-                if (folder / spelling).is_file():
-                    return folder / spelling
-    return None
 
 
 def with_paths(value: Any, folder: Path, rename: Callable[[str, Path], str]) -> Any:
@@ -40,8 +35,11 @@ def with_paths(value: Any, folder: Path, rename: Callable[[str, Path], str]) -> 
         }
     if isinstance(value, list):
         return [with_paths(own, folder, rename) for own in value]
-    path = find_file(value, folder) if isinstance(value, str) else None
-    return rename(value, path) if path else value
+    if not isinstance(value, str):
+        return value
+    name, sheet = split_sheet(value)
+    path = find_file(name, folder)
+    return rename(name, path) + f"#{sheet}" * bool(sheet) if path else value
 
 
 def named_files(data: Any, folder: Path) -> list[Path]:
