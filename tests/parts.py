@@ -1,50 +1,10 @@
-"""Unit stresses and decks with known answers, for the criteria."""
+"""Jobs and decks with known answers, for the criteria."""
 
 from itertools import product
 
 import numpy as np
 
 import weldlife
-from weldlife._criteria import CRITERIA
-from weldlife._event import Event
-from weldlife._unit_stress import Mesh, Stations, Steel, SurfacePoints, UnitStresses
-
-NO_STEEL = Steel("plain")
-
-
-def coupon(tensor=None, weld=None, thickness=10.0, steel=NO_STEEL):
-    """One surface point with plane stress [C, 3], and one station with [C, 3] as membrane,
-    bending and shear.
-    """
-    tensor = np.array(weld if tensor is None else tensor, dtype=float)[None]
-    weld = np.array(tensor[0] if weld is None else weld, dtype=float)[None]
-    zero = np.zeros(1, dtype=np.int64)
-    connectivity = np.array([[0, 1, 2, -1, -1, -1, -1, -1]])
-    mesh = Mesh(np.eye(3), connectivity, np.arange(3) + 1, zero + 1, {}, (steel,), zero)
-    place = zero, zero + 1, np.zeros((1, 3)), np.eye(3)[None], np.array([thickness])
-    names = np.array(["W1"]), np.array(["toe"]), np.zeros(1), np.zeros(1)
-    stations = Stations(zero, *place, *names, *weld.transpose(2, 0, 1), 0 * weld[..., 0], zero)
-    channels = tuple(f"c{i}" for i in range(tensor.shape[1]))
-    surface = SurfacePoints(zero + 1, *place, tensor)
-    return UnitStresses(channels, mesh, stations, np.zeros((0, 4), np.int64), surface)
-
-
-def cycles(*rows):
-    """An event of counted cycles; a row is the first loads, the second loads and the count."""
-    loads = np.array([np.atleast_1d(state) for row in rows for state in row[:2]], dtype=float)
-    return Event("cycles", loads, counts=np.array([row[2] for row in rows], dtype=float))
-
-
-def history(loads):
-    return Event("history", np.array(loads, dtype=float).reshape(len(loads), -1))
-
-
-def settings(criterion, **keys):
-    return CRITERIA[criterion](name="it", criterion=criterion, **keys)
-
-
-def assess(criterion, stresses, *events, **keys):
-    return settings(criterion, **keys).assess(stresses, events)
 
 
 def with_assessments(job, out=None, top="", **tables):

@@ -20,20 +20,6 @@ def factor(section, depth, bending_ratio=0.0):
     return advance_crack(section, depth, depth, bending_ratio).opening_factor[0]
 
 
-@pytest.mark.parametrize("x", [0.01, 0.1, 0.3, 0.5])
-def test_edge_crack_in_tension_is_within_one_percent_of_tada(x):
-    angle = math.pi * x / 2
-    series = 0.752 + 2.02 * x + 0.37 * (1 - math.sin(angle)) ** 3
-    handbook = math.sqrt(math.tan(angle) / angle) * series / math.cos(angle)
-    assert factor(STRIP, 10 * x) == pytest.approx(handbook, rel=0.01)
-
-
-@pytest.mark.parametrize("x", [0.1, 0.4])
-def test_edge_crack_in_bending_is_within_one_percent_of_brown_and_srawley(x):
-    handbook = 1.122 - 1.4 * x + 7.33 * x**2 - 13.08 * x**3 + 14 * x**4
-    assert factor(STRIP, 10 * x, 1.0) == pytest.approx(handbook, rel=0.01)
-
-
 def test_a_slanted_crack_gives_both_modes_and_turns_back():
     """A half-plane's edge crack at 45 degrees has the factors 0.705 and 0.364, on its length."""
     with mesher() as mesh:

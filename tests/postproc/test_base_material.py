@@ -5,12 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 import weldlife
-from parts import assess, coupon, cycles, history
-from weldlife._curves.mean_stress import NO_RULE, gerber, goodman
-from weldlife._curves.steels import STEELS, bilinear_curves, fatigue_ductility_coefficient
-from weldlife._curves.tello import fatigue_strength_coefficient, tello_curve
-from weldlife._miner import miner_sums
+from weldlife._curves.steels import STEELS, bilinear_curves
 from weldlife._rainflow import count_cycles
+from weldlife._validation.coupon import assess, coupon, cycles, history
 
 STEEL = STEELS["S355MC"]
 E, SF, EF = 217193.0, 1039.85, 0.425
@@ -23,26 +20,6 @@ def life(part, *events, **keys):
     return assess("base-material", part, *events, **GIVEN | keys).life["50"][0]
 
 
-@pytest.mark.parametrize(
-    ("name", "sf", "ef", "exponent", "fat"),
-    [
-        ("S235JR", 943.37, 0.442, 0.2925, 115.26),
-        ("S355MC", 1039.85, 0.425, 0.2077, 146.78),
-        ("S500MC", 1124.32, 0.37, 0.1819, 197.03),
-    ],
-)
-def test_built_in_steels_give_the_papers_constants(name, sf, ef, exponent, fat):
-    """Table 4 of doi:10.1016/j.engfailanal.2019.104268, whose last sf is 0.16% off its formula."""
-    steel = STEELS[name]
-    tensile = steel.tensile_strength, steel.youngs_modulus
-    tolerance = 2e-3 if name == "S500MC" else 1e-5
-    assert fatigue_strength_coefficient(*tensile) == pytest.approx(sf, rel=tolerance)
-    ductility = fatigue_ductility_coefficient(*tensile, steel.fracture_ductility)
-    assert ductility == pytest.approx(ef, abs=2e-3)
-    curve = tello_curve(steel.yield_strength, steel.taz_strength)
-    assert (1 / curve.slope, curve.fat) == pytest.approx((exponent, fat), rel=3e-4)
-
-
 @pytest.mark.parametrize("steel", STEELS.values())
 def test_the_taz_keeps_the_base_steels_slopes_and_area(steel):
     def shape(points):
@@ -53,17 +30,6 @@ def test_the_taz_keeps_the_base_steels_slopes_and_area(steel):
     assert shape(curves["taz"]) == pytest.approx(shape(curves["base"]))
     assert curves["taz"][1][1] == steel.taz_strength
     assert curves["base"][0][1] == steel.yield_strength
-
-
-def test_code_aster_szlz100():
-    """The piece of its curve that the corrected amplitudes fall on: 540 to 690 MPa."""
-    slope = np.log(2) / np.log(690 / 540)
-    curve = np.array([[0, 1080 * 1000 ** (1 / slope), slope]])
-    event = history([50, 600, 50, -500, 50])
-    expected = {NO_RULE: 1.0532567e-3, gerber(850.0): 1.063631e-3, goodman(850.0): 1.250219e-3}
-    for rule, damage in expected.items():
-        found = miner_sums(np.ones((1, 1, 1)), event, curve, rule, "repeat").damage
-        assert found == pytest.approx(damage, rel=1e-5)
 
 
 def test_code_aster_szlz101():

@@ -31,14 +31,6 @@ def test_the_free_surface_term_takes_depth_over_thickness():
     assert surface / deepest / math.sqrt(0.5) == pytest.approx(1.114, rel=1e-12)
 
 
-@pytest.mark.parametrize(
-    ("depth_ratio", "aspect", "expected"),
-    [(1e-6, 1.0, (0.6625, 0.7288)), (0.2, 0.2, (1.1221, 0.5590))],
-)
-def test_newman_raju_values(depth_ratio, aspect, expected):
-    assert [tip[0] for tip in both_tips(depth_ratio, aspect)] == pytest.approx(expected, abs=6e-5)
-
-
 @given(st.floats(0.05, 2))
 def test_a_shallow_crack_is_irwins_ellipse_with_a_free_surface(aspect):
     short = min(aspect, 1 / aspect)

@@ -12,7 +12,6 @@ from pytest import approx
 import weldlife
 from support import cli, cli_json
 from weldlife import InputError, SNCurve, read_curve, write_curve
-from weldlife._curves.hardness import strength_from_hardness
 from weldlife._curves.sn import life_factor
 from weldlife._curves.tello import fatigue_strength_coefficient
 from weldlife._fitting.files import read_tests
@@ -132,17 +131,6 @@ def test_weibull_command(table):
 def test_tello_curves(base, taz, exponent, fat):
     (curve,) = cli_json("curve", "--yield-strength", base, "--taz-strength", taz)["curves"]
     assert (1 / curve["slope"], curve["fat"]) == approx((exponent, fat), rel=3e-4)
-
-
-def test_tello_tables_3_to_5():
-    strengths = [strength_from_hardness(hv) for hv in (194, 299, 199, 217.5, 208.2, 222)]
-    assert strengths == approx([620.5, 961.75, 636.75, 697.5, 668.35, 711.5], rel=3e-3)
-    steels = ((555.66, 216975), (624.52, 217193), (697.5, 201925))
-    found = [fatigue_strength_coefficient(*steel) for steel in steels]
-    assert found == approx([943.37, 1039.85, 1126.13], abs=0.02)
-    assert life_factor(weldlife.tello_curve(405, 620), 95) == approx(0.2720, abs=5e-5)
-    for fat, log_a in ((63, 11.699), (80, 12.010)):
-        assert cli_json("curve", f"iiw:{fat}")["curves"][0]["log10_c"] == approx(log_a, abs=5e-4)
 
 
 def test_tello_validity():

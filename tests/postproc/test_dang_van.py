@@ -1,14 +1,12 @@
-import csv
-
 import numpy as np
 import pytest
 from scipy.optimize import minimize, nnls
 from scipy.spatial.transform import Rotation
 
 import weldlife
-from parts import assess, coupon, cycles, history
 from weldlife._curves.steels import STEELS
-from weldlife._dang_van import SPLIT, critical_instants, parameters_from_limits
+from weldlife._dang_van import SPLIT, critical_instants
+from weldlife._validation.coupon import assess, coupon, cycles, history
 
 MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 TENSION_TORSION = np.eye(6)[None, [0, 3]]
@@ -94,46 +92,6 @@ def test_rotation_order_and_channel_units_change_nothing():
     turned = (turn @ tensors[..., MATRIX] @ turn.T)[..., [0, 1, 2, 0, 1, 2], [0, 1, 2, 1, 2, 0]]
     other = weldlife.dang_van(turned / units[:, None], rng.permutation(loads) * units, 0.35, 9)
     assert other == pytest.approx(weldlife.dang_van(tensors, loads, 0.35, 9), rel=1e-8)
-
-
-def test_code_aster_szlz107():
-    found = critical_instants(TENSION_TORSION, np.array([[411.0, 205], [-411, -205]]), 0.22)
-    assert (found.radius[0], found.hydrostatic[0]) == pytest.approx((313.579, 137), abs=1e-3)
-    crossland = found.radius[0] + (352 - 540.97 / 3**0.5) / (540.97 / 3) * 137 - 352
-    assert crossland == pytest.approx(-8.281, abs=1e-3)
-
-
-def test_code_aster_sslv135a():
-    found = critical_instants(np.array([[[100.0, -200, 0, 0, 0, 0]]]), np.c_[[0.0, 1, 0, -1, 0]], 1)
-    amplitude = 1.5 * (found.shear[0] + found.hydrostatic[0])
-    assert (found.shear[0], amplitude) == pytest.approx((150, 275))
-    slope = np.log(20000 / 12000) / np.log(295 / 250)
-    curve = weldlife.SNCurve(500 * 100 ** (-1 / slope), slope)
-    assert curve.cycles(2 * amplitude) == pytest.approx(14903, abs=1)
-
-
-def error_index(bending, torsion, sigma_a, sigma_m, tau_a, tau_m, phase):
-    loads = np.c_[
-        sigma_m + sigma_a * np.sin(TURN), tau_m + tau_a * np.sin(TURN - np.radians(phase))
-    ]
-    factor = weldlife.dang_van(TENSION_TORSION, loads, *parameters_from_limits(torsion, bending))
-    return 100 / factor[0] - 100
-
-
-def test_bending_torsion_limits():
-    """Loads from Goncalves, Araujo and Mamiya, Int. J. Fatigue 27 (2005), 1-1, 1-4 and 4-3."""
-    assert error_index(313.9, 196.2, 138.1, 0, 167.1, 0, 0) == pytest.approx(0.95, abs=0.01)
-    assert error_index(313.9, 196.2, 150.2, 0, 181.7, 0, 90) == pytest.approx(-6.80, abs=0.01)
-    assert error_index(660, 410, 480, 300, 277, 0, 0) == pytest.approx(12.45, abs=0.01)
-
-
-def test_twenty_bending_torsion_limits(shared_data):
-    lines = (shared_data / "multiaxial_fatigue_limits.csv").read_text().splitlines()
-    rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
-    assert len(rows) == 20
-    for row in rows:
-        index = error_index(*map(float, list(row.values())[2:9]))
-        assert index == pytest.approx(float(row["err_dangvan_computed_pct"]), abs=0.01)
 
 
 @pytest.mark.parametrize(

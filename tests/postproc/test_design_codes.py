@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from parts import assess, coupon, cycles, history, settings
 from weldlife import InputError
 from weldlife._curves.catalogue import curve_names, resolve_curve
 from weldlife._curves.sn import segments
+from weldlife._validation.coupon import assess, coupon, cycles, history, settings
 
 ACROSS = coupon(weld=[[1, 0, 0]])
 BOTH = coupon(weld=[[1, 0, 0], [0, 0, 1]])
@@ -23,25 +23,6 @@ def blocks(*pairs):
 def damage(name, *pairs, part=ACROSS, **keys):
     result = assess("sn", part, blocks(*pairs), curve=name, **keys)
     return result.damage[result.highest_survival][0]
-
-
-def test_eurocode_course_answers():
-    """From an examination and an exercise of the UPC, as quoted by jmurgass99/steelfatigue."""
-    safe = {"partial_factor": 1.35}
-    assert 1 / damage("ec3:80", (311.19, 1), **safe) == pytest.approx(13811, abs=1)
-    assert damage("ec3:80", (103.73, 150000), **safe) == pytest.approx(0.4023, abs=1e-4)
-    assert damage("ec3:80", (207.46, 50000), **safe) == pytest.approx(1.0727, abs=1e-4)
-    for name, allowed in (("ec3:80", 94.07), ("ec3:36", 42.33)):
-        check, event = settings("sn", curve=name, required_life=5e5, **safe), [blocks((1, 1))]
-        verdict = check.verdict(ACROSS, event, check.assess(ACROSS, event))
-        assert verdict["load_factor"] == pytest.approx(allowed, abs=0.01)
-
-
-def test_eurocode_spectrum_over_both_slopes_and_the_cut_off():
-    spectrum = (120, 2e4), (90, 1.5e5), (60, 8e5), (35, 4e6), (20, 2e7)
-    for name, expected in (("ec3:71", [0.550, 0.889, 1.569]), ("ec3:36", [6.207, 9.918, 17.091])):
-        found = [damage(name, *spectrum, partial_factor=factor) for factor in (1.0, 1.15, 1.35)]
-        assert found == pytest.approx(expected, abs=1e-3)
 
 
 def test_dnv_matches_the_columns_that_are_not_typed_in():

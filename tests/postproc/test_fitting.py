@@ -1,7 +1,7 @@
-"""Fits against published figures and scipy.
+"""Fits against scipy, on published tests.
 
 "Hybrid" is "Fatigue lifespan of a fillet welded joint - Hybrid approach to obtain the S-N curve
-with a reduced number of tests"; "Tello" is doi:10.1016/j.engfailanal.2019.104268.
+with a reduced number of tests". The published figures themselves are in test_validation.py.
 """
 
 import numpy as np
@@ -14,36 +14,21 @@ from scipy import optimize, stats
 from weldlife import InputError, fit_curve, fit_hybrid, fit_weibull
 from weldlife._fitting import likelihood
 from weldlife._fitting.weibull import anderson_darling
-
-# Hybrid, Table 4, in 1e5 cycles; and Table 9.
-TABLE_4 = {
-    254.8: [3.99, 5.69, 3.07, 4.5, 3.06, 1.68, 4.67, 1.91, 2.86, 2.93, 2.19],
-    215.6: [9.03, 3.92, 3.23, 3.85, 3.4, 2.36, 5.2, 4.43, 4.02, 2.72],
-    176.4: [16.14, 5.45, 11.4, 7.3, 1.039, 9.26, 9.92, 7.77, 10.74, 7.6],
-    137.2: [21.93, 22.88, 15.30, 31.26, 27.30, 27.50, 19.57, 10.73, 15.27, 18.09],
-}
-RANGES = np.array([level for level, lives in TABLE_4.items() for _ in lives])
-LIVES = 1e5 * np.concatenate(list(TABLE_4.values()))
-FOUR = [700, 700, 450, 450], [8089, 8580, 154006, 106296]
-# Tello, Table 6: an amplitude of 5 kN.
-FIVE = [574794, 782160, 402728, 1671200, 477985]
-
-
-def test_probability_plot_of_tello_figure_20():
-    line = fit_weibull(FIVE[:4]).summary["rank_regression"]
-    assert list(line.values()) == approx([1.3348, -18.487, 0.9162], rel=5e-5)
+from weldlife._validation.fitting import E739_LIVES, E739_STRAINS, LIVES, RANGES, TABLE_4, TABLE_9
+from weldlife._validation.tello_paper import FIVE_LIVES
 
 
 def test_weibull_agrees_with_scipy():
-    fit = fit_weibull(FIVE)
-    assert (fit.shape, fit.scale, fit.anderson_darling) == approx((1.8513, 889014, 0.4636), 1e-4)
-    other = stats.goodness_of_fit(stats.gumbel_l, np.log(FIVE), n_mc_samples=600, random_state=1)
+    fit = fit_weibull(FIVE_LIVES)
+    other = stats.goodness_of_fit(
+        stats.gumbel_l, np.log(FIVE_LIVES), n_mc_samples=600, random_state=1
+    )
     assert fit.anderson_darling == approx(other.statistic)
     assert fit.p_value == approx(other.pvalue, abs=0.06)
 
 
 def test_censored_weibull_agrees_with_scipy():
-    lives, stopped = np.array([*FIVE, 6e5, 2e6]), np.array([0] * 5 + [1, 1], dtype=bool)
+    lives, stopped = np.array([*FIVE_LIVES, 6e5, 2e6]), np.array([0] * 5 + [1, 1], dtype=bool)
     shape, _, scale = stats.weibull_min.fit(
         stats.CensoredData.right_censored(lives / 1e6, stopped), floc=0
     )
@@ -83,23 +68,15 @@ def test_weibull_flags_a_slipped_decimal_point():
 
 def test_hybrid_table_4_and_its_misprint():
     fit = fit_curve(RANGES, LIVES, stress="range")
-    assert (10**fit.log10_c, fit.slope) == approx((5.9124e12, 3.0499), rel=2e-5)
-    assert fit.log_sd == approx(0.213, abs=5e-4)
     assert [row["cycles"] for row in fit.summary["specimens"] if row["suspect"]] == approx([103900])
     assert fit.summary["replication"]["percent"] == approx(90.24, abs=0.01)
     assert fit.summary["replication"]["class"] == "reliability data"
 
 
-def test_astm_e739_example_1():
-    strain = [0.01636, 0.01609, 0.00675, 0.00682, 0.00179, 0.0016, 0.00165, 0.00053, 0.00054]
-    lives = [168, 200, 1000, 1180, 4730, 8035, 5254, 28617, 32650]
-    fit = fit_curve(strain, lives, stress="range", level=[1, 1, 2, 2, 3, 3, 3, 4, 4])
-    assert (fit.log10_c, fit.slope, fit.log_sd) == approx((-0.24474, 1.45144, 0.10581), abs=1e-5)
-    assert fit.log_sd**2 == approx(0.011195, abs=1e-6)
-    assert fit.summary["log10_c_bounds"] == approx([-0.6435, 0.1540], abs=1e-4)
-    assert fit.summary["slope_bounds"] == approx([1.2974, 1.6055], abs=1e-4)
+def test_the_band_of_astm_e739_example_1():
+    fit = fit_curve(E739_STRAINS, E739_LIVES, stress="range", level=[1, 1, 2, 2, 3, 3, 3, 4, 4])
     assert fit.summary["lack_of_fit"]["freedom"] == [2, 5]
-    x = np.log10(strain)
+    x = np.log10(E739_STRAINS)
     half = (2 * stats.f.ppf(0.95, 2, 7) * (1 + (x.max() - x.mean()) ** 2 / x.var()) / 9) ** 0.5
     low, high = np.log10(fit.summary["band"]["cycles"])[:, -1]
     assert (high - low) / 2 == approx(half * fit.log_sd)
@@ -172,29 +149,19 @@ def test_morrow_recovers_the_curve_at_zero_mean():
     assert (fit.slope, fit.log10_c, fit.log_sd) == approx((3, 12, 0))
 
 
-@pytest.mark.parametrize("mean", [3.0, 3.6])
-def test_hybrid_table_9(mean):
-    law = (2, 1.13, mean - 1)
-    fits = [fit_hybrid(*FOUR, stress="range", slope_weibull=law, seed=seed) for seed in range(40)]
-    slopes = [fit.slope for fit in fits]
-    assert fits[0].summary["hybrid"]["initial_slope"] == approx(6.18, abs=0.005)
-    assert np.mean(slopes) == approx({3.0: 4.1, 3.6: 4.5}[mean], abs=0.1)
-    assert np.std(slopes) == approx(0.17, abs=0.06)
-
-
 def test_hybrid_is_seeded_and_is_the_fit_of_all_specimens():
-    fit, again = (fit_hybrid(*FOUR, stress="range", slopes=[3, 4], seed=5) for _ in range(2))
+    fit, again = (fit_hybrid(*TABLE_9, stress="range", slopes=[3, 4], seed=5) for _ in range(2))
     assert fit.summary == again.summary
     made = fit.summary["hybrid"]["virtual"]
-    x, y = np.log10(FOUR[0] + made["stress_range"]), np.log10(FOUR[1] + made["cycles"])
+    x, y = np.log10(TABLE_9[0] + made["stress_range"]), np.log10(TABLE_9[1] + made["cycles"])
     assert np.polyfit(x, y, 1) == approx([-fit.slope, fit.log10_c])
     pivot = np.polyval(np.polyfit(x[:4], y[:4], 1), np.log10(575))
     assert set(np.round((pivot - y[4:]) / (x[4:] - np.log10(575)), 6)) == {3, 4}
 
 
 def test_virtual_specimens_do_not_shrink_the_scatter():
-    own = fit_curve(*FOUR, stress="range").log_sd
-    assert all(fit_hybrid(*FOUR, stress="range", virtual=n).log_sd >= own for n in (1, 25, 5000))
+    own = fit_curve(*TABLE_9, stress="range").log_sd
+    assert all(fit_hybrid(*TABLE_9, stress="range", virtual=n).log_sd >= own for n in (1, 25, 5000))
 
 
 @pytest.mark.parametrize("log_sd", [None, 0.17])
@@ -210,7 +177,7 @@ def test_hybrid_design_curve_covers(log_sd):
 
 def test_verification_of_hybrid_tables_8_and_9():
     table_8 = [254.8, 254.8, 176.4, 176.4], [467e3, 569e3, 730e3, 1610e3]
-    for tests, checks in ((table_8, (137.2, [181e4, 273e4])), (FOUR, (380, [287612, 361919]))):
+    for tests, checks in ((table_8, (137.2, [181e4, 273e4])), (TABLE_9, (380, [287612, 361919]))):
         fit = fit_hybrid(*tests, stress="range", log_sd=0.17)
         assert fit.verify(*checks, stress="range").summary["verification"]["passed"]
     failed = fit.verify(380, [2e4], stress="range").summary
@@ -228,8 +195,8 @@ def test_verification_of_hybrid_tables_8_and_9():
         (([200, 100, 90], [1e5, 0, 1e6]), {}, "positive"),
         (([200, 100, 90], [1e5, np.nan, 1e6]), {}, "not finite"),
         (([200, 100, 90], [1e6, 1e5, 2e5]), {}, "do not fall"),
-        (FOUR, {"confidence": 0.95}, "percent"),
-        (FOUR, {"mean": 2000, "fatigue_coefficient": 900}, "reaches"),
+        (TABLE_9, {"confidence": 0.95}, "percent"),
+        (TABLE_9, {"mean": 2000, "fatigue_coefficient": 900}, "reaches"),
     ],
 )
 def test_refusals(data, options, message):

@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from weldlife import InputError, SNCurve, damage
 from weldlife._curves import tello
-from weldlife._curves.hardness import strength_from_hardness
 
 
 def test_fat_is_a_range_and_life_is_in_cycles():
@@ -71,46 +70,8 @@ def test_impossible_curves(settings):
         SNCurve(**{"fat": 90, **settings})
 
 
-@pytest.mark.parametrize(
-    ("strengths", "exponent", "fat", "tested_fat"),
-    [
-        ((309.73, 961.75), 0.2925, 115.26, 115.45),
-        ((405.27, 620.5), 0.2077, 146.78, 145.82),
-        ((574.11, 668.35), 0.1819, 197.03, 198.63),
-    ],
-)
-def test_tello_castejon_curves_of_the_three_steels(strengths, exponent, fat, tested_fat):
-    curve = tello.tello_curve(*strengths)
-    assert 1 / curve.slope == pytest.approx(exponent, abs=5e-5)
-    assert curve.fat == pytest.approx(fat, abs=5e-3)
-    assert curve.fat == pytest.approx(tested_fat, rel=0.01)
-    assert tello.validity_warnings(*strengths) == []
-
-
 def test_tello_castejon_limits():
+    assert tello.validity_warnings(309.73, 961.75) == tello.validity_warnings(574.11, 668.35) == []
     assert len(tello.validity_warnings(235, 1000)) == 2
     with pytest.raises(InputError, match=r"1\.2022"):
         tello.tello_curve(730, 600)
-
-
-@pytest.mark.parametrize(
-    ("modulus", "strength", "expected"),
-    [(216975, 555.66, 943.37), (217193, 624.52, 1039.85), (201925, 697.5, 1126.13)],
-)
-def test_fatigue_strength_coefficient(modulus, strength, expected):
-    """The paper prints 1124.32 for the third, which its own equation does not give."""
-    assert tello.fatigue_strength_coefficient(strength, modulus) == pytest.approx(
-        expected, abs=0.01
-    )
-
-
-def test_hardness_gives_the_papers_strengths_within_the_tables_rounding():
-    papers = {194: 620.5, 299: 961.75, 199: 636.75, 217.5: 697.5, 208.2: 668.35, 222: 711.5}
-    assert [strength_from_hardness(hv) for hv in papers] == pytest.approx(
-        list(papers.values()), abs=2.5
-    )
-
-
-@pytest.mark.parametrize(("fat", "log_a"), [(63, 11.699), (80, 12.010)])
-def test_iiw_constants(fat, log_a):
-    assert np.log10(SNCurve(fat).cycles(1)) == pytest.approx(log_a, abs=5e-4)

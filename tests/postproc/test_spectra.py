@@ -1,6 +1,5 @@
 """Design spectra: doi:10.1016/j.prostr.2022.03.061, and the blocks after DIN 15018."""
 
-import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,45 +8,13 @@ from pytest import approx
 import weldlife
 from support import cli, cli_json
 from weldlife import InputError, SNCurve, Spectrum, allowable
-from weldlife._fitting.result import line_curve
 
-V1, V7 = (19.09, 5.47), (20.70, 5.80)
-# By exact integration, for 100, 1000 and 10000 peak cycles in 1e7; damage 1, then 0.5.
-PERMISSIBLE = {
-    (V1, 1): [672.15, 592.16, 543.27, 478.61, 422.65, 372.35],
-    (V1, 2): [420.95, 370.85, 376.72, 331.88, 327.42, 288.45],
-    (V7, 1): [912.38, 809.60, 738.90, 655.67, 577.58, 512.52],
-    (V7, 2): [585.93, 519.93, 524.42, 465.35, 456.05, 404.68],
-}
 SHAPE = ("--shape", 1, "--total-cycles", 1e7, "--peak-cycles", 1000)
 
 
-@pytest.mark.parametrize(("line", "shape"), PERMISSIBLE)
-def test_permissible_ranges(line, shape):
-    curve = ("allowable", "--log10-c", line[0], "--slope", line[1], "--total-cycles", 1e7)
-    found = [
-        cli_json(*curve, "--shape", shape, "--peak-cycles", peak, "--damage", damage)
-        for peak in (100, 1000, 10000)
-        for damage in (1, 0.5)
-    ]
-    assert [each["max_stress_range"] for each in found] == approx(
-        PERMISSIBLE[line, shape], abs=6e-3
-    )
-
-
-def test_din_15018_damage_of_the_hybrid_paper():
-    spectrum = Spectrum.din_15018()
-    fitted, nbr = (
-        line_curve(np.log10(5.9124e12), 3.0499, ""),
-        line_curve(np.log10(327 * 67.3e8), 3, ""),
-    )
-    assert spectrum.counts.sum() == 580865
-    assert spectrum.damage(fitted, 540) == approx(1.0, abs=1e-3)
-    assert spectrum.damage(line_curve(np.log10(5.9152e12), 3.05, ""), 540) == approx(
-        0.9995, abs=2e-4
-    )
-    assert spectrum.damage(nbr, 540) == approx(2.047, abs=5e-4)
-    assert nbr.stress_range([1e3, 1e6]) == approx([1300.7, 130.07], rel=5e-5)
+def test_the_command_gives_the_permissible_range_of_the_papers_v1():
+    found = cli_json("allowable", "--log10-c", 19.09, "--slope", 5.47, *SHAPE, "--damage", 0.5)
+    assert found["max_stress_range"] == approx(478.61, abs=5e-3)
 
 
 @given(st.floats(0.3, 10), st.floats(0, 7), st.floats(30, 900), st.sampled_from([None, 5, 22]))

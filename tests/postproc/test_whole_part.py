@@ -8,7 +8,7 @@ import pytest
 import pyvista
 
 import weldlife
-from parts import assess, coupon, cycles, settings, with_assessments
+from parts import with_assessments
 from shells import Shells, run_deck
 from support import cli, edit
 from weldlife._curves.files import write_curve
@@ -16,6 +16,7 @@ from weldlife._job.job import read_job
 from weldlife._load_factor import largest_factor, largest_factor_of_points
 from weldlife._output.contours import governing_fields
 from weldlife._pipeline import run_job
+from weldlife._validation.coupon import assess, coupon, cycles, settings
 
 BASE = 'criterion = "base-material"\nsteel = "S355MC"\n'
 SN = 'criterion = "sn"\ncurve = "iiw:90"\n'
