@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from ._arrays import Floats, Ints
 from ._errors import InputError
 from ._kernels import dang_van as kernel
+from ._kernels.damage import tiled
+from ._kernels.lanes import WIDTH
 from ._rainflow import finite_array
 from ._slices import map_slices
 
@@ -28,7 +30,7 @@ SPLIT = np.array(
 )
 _TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 # Point-samples per task.
-_TASK = 4_000_000
+_TASK = 16_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,27 +101,36 @@ def danger_factors(instants: CriticalInstants, a: float, b: Floats) -> tuple[Flo
 def critical_instants(tensors: Floats, loads: Floats, a: float) -> CriticalInstants:
     """`tensors` is [P, C, 6] and `loads` [T, C]."""
     basis, coordinates, order = _whitened(loads)
-    radius = np.linalg.norm(coordinates, axis=0)
+    tiles, radius = tiled(coordinates), np.linalg.norm(coordinates[::WIDTH], axis=1)
 
     def work(rows: slice) -> Floats:
-        forms = np.ascontiguousarray(SPLIT @ tensors[rows].transpose(0, 2, 1) @ basis.T)
-        moving = forms[:, :, 1:]
-        gain = np.c_[
-            np.linalg.norm(moving[:, :5], 2, axis=(1, 2)), np.linalg.norm(moving[:, 5], axis=1)
-        ]
-        found = np.zeros((len(forms), 9))
-        kernel.critical_instants(forms, gain, a, coordinates, radius, found)
-        return found
+        forms = SPLIT @ tensors[rows].transpose(0, 2, 1) @ basis.T
+        moving, out = np.ascontiguousarray(forms[:, :, 1:]), np.zeros((len(forms), 9))
+        gain = np.c_[_largest_gain(moving[:, :5]), np.linalg.norm(moving[:, 5], axis=1)]
+        scratch = np.empty((len(tiles), 6, WIDTH)), np.empty(kernel.WORK_SHAPE)
+        kernel.critical_instants(moving, gain, a, tiles, radius, *scratch, out)
+        out[:, 1] += forms[:, 5, 0]
+        out[:, 4:] += forms[:, :5, 0]
+        return out
 
     out = np.concatenate(map_slices(len(tensors), min(2000, max(8, _TASK // len(order))), work))
     centre = out[:, 4:] @ np.linalg.inv(SPLIT)[:, :5].T
     return CriticalInstants(out[:, 0], out[:, 1], order[out[:, 2].astype(int)], out[:, 3], centre)
 
 
+def _largest_gain(matrices: Floats) -> Floats:
+    """A close upper bound of each matrix's largest singular value s: (sum of s^16)^(1/16)."""
+    size = np.linalg.norm(matrices, axis=(1, 2))
+    unit = matrices / np.where(size > 0, size, 1)[:, None, None]
+    power = np.linalg.matrix_power(unit @ unit.transpose(0, 2, 1), 4)
+    return size * np.linalg.norm(power, axis=(1, 2)) ** (1 / 8)
+
+
 def _whitened(loads: Floats) -> tuple[Floats, Floats, Ints]:
-    """Uncorrelated coordinates [R, n] of the samples that matter, farthest first, and which those
+    """Uncorrelated coordinates [n, R] of the samples that matter, farthest first, and which those
     are. The loads are the first row of the basis [1 + R, C], plus the coordinates times the rest.
     """
+    loads = np.asfortranarray(loads)  # numpy reduces along the samples ten times faster
     mean = loads[0] + (loads - loads[0]).mean(axis=0)
     moves = loads - mean
     size = np.abs(moves).max(axis=0)
@@ -128,9 +139,9 @@ def _whitened(loads: Floats) -> tuple[Floats, Floats, Ints]:
     left = left[:, :rank]
     # Shear plus hydrostatic stress is convex in the loads, so on a line only its ends count.
     order = np.array([left.argmax(), left.argmin()]) if rank == 1 else np.arange(len(left))
-    order = order[np.argsort(-np.linalg.norm(left[order], axis=1), kind="stable")]
+    order = order[np.argsort(-np.einsum("tr,tr->t", left, left)[order])]
     basis = np.vstack([mean, strength[:rank, None] * right[:rank] * size])
-    return basis, np.ascontiguousarray(left[order].T), order
+    return basis, left.take(order, axis=0), order
 
 
 def loading_path(tensors: Floats, loads: Floats, centre: Floats) -> tuple[Floats, Floats]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Floats, Ints
-from . import compiled
+from . import compiled, inner
 from .crack_formulas import (
     assessment_line,
     edge_tension,
@@ -104,7 +104,7 @@ def outer_samples(stress: Floats) -> Ints:
     return hull[: found - 1]
 
 
-@compiled
+@inner
 def _per_stress(body: Body, depth: float, half_length: float, tip: int) -> tuple[float, float]:
     """K per MPa of membrane and of bending stress. Tip 0 is the deepest point."""
     root, table = math.sqrt(math.pi * depth / 1000), body.table
@@ -139,8 +139,9 @@ def _count(loads: Pass, blend: float, cycles: Floats, stops: Ints) -> None:
                 pairs[i, 0], pairs[i, 1] = 2 * i, 2 * i + 1
         else:
             history = np.empty(end - first)
+            membrane, bending = stress[0, first:end], stress[1, first:end]
             for i in range(end - first):
-                history[i] = stress[0, first + i] + blend * stress[1, first + i]
+                history[i] = membrane[i] + blend * bending[i]
             pairs, whole = count_pairs(history, loads.repeat)
         for i in range(len(pairs)):
             one, other = first + pairs[i, 0], first + pairs[i, 1]
@@ -151,7 +152,7 @@ def _count(loads: Pass, blend: float, cycles: Floats, stops: Ints) -> None:
         stops[event] = found
 
 
-@compiled
+@inner
 def _rate(
     law: Law, membrane: float, bending: float, cycles: Floats, stops: Ints, by_event: Floats
 ) -> tuple[float, float]:
@@ -172,7 +173,7 @@ def _rate(
     return total, greatest
 
 
-@compiled
+@inner
 def _judge(
     body: Body, ends: Ends, stress: Floats, outer: Ints, depth: float, half_length: float
 ) -> tuple[int, float, float, int]:
@@ -284,7 +285,7 @@ def grow(
         half_length *= math.exp((1 - deeper) * span)
 
 
-@compiled
+@inner
 def _span(
     body: Body,
     ends: Ends,

@@ -61,19 +61,8 @@ def padded(weights: Floats) -> Floats:
     return np.concatenate([weights, np.zeros(-len(weights) % WIDTH)])
 
 
-@compiled
-def superpose(form: Floats, loads: Floats, start: int, out: Floats) -> None:
-    """One linear form over the samples from `start` on; `loads` is [C, T]."""
-    for i in range(len(out)):
-        out[i] = 0.0
-    for channel in range(len(form)):
-        factor, row = form[channel], loads[channel, start : start + len(out)]
-        for i in range(len(out)):
-            out[i] += factor * row[i]
-
-
 @inner
-def _linear(form: Floats, tiles: Floats, tile: int) -> Lanes:
+def linear(form: Floats, tiles: Floats, tile: int) -> Lanes:
     channels, stress = len(form), spread(0.0)
     for channel in range(channels):
         stress = stress + form[channel] * load(tiles, (tile * channels + channel) * WIDTH)
@@ -82,12 +71,12 @@ def _linear(form: Floats, tiles: Floats, tile: int) -> Lanes:
 
 @inner
 def _stress(forms: Floats, principal: bool, tiles: Floats, tile: int) -> Lanes:
-    first = _linear(forms[0], tiles, tile)
+    first = linear(forms[0], tiles, tile)
     if len(forms) == 1:
         return first
     squares = spread(0.0)
     for k in range(1, len(forms)):
-        part = _linear(forms[k], tiles, tile)
+        part = linear(forms[k], tiles, tile)
         squares = squares + part * part
     size = copysign(sqrt(squares * (1 / 3) if principal else squares + first * first), first)
     return first + size if principal else size
@@ -278,7 +267,7 @@ def bending_ratios(forms: Floats, tiles: Floats, weights: Floats, out: Floats) -
     for p in range(len(out)):
         above = below = spread(0.0)
         for tile in range(len(tiles)):
-            m, b = _linear(forms[p, 0], tiles, tile), _linear(forms[p, 1], tiles, tile)
+            m, b = linear(forms[p, 0], tiles, tile), linear(forms[p, 1], tiles, tile)
             weight = load(weights, tile * WIDTH) * (m + b) * (m + b)
             above = above + weight * abs(b) / (abs(b) + abs(m) + 1e-300)
             below = below + weight

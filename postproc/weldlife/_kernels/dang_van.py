@@ -1,27 +1,25 @@
 """The smallest ball round a deviatoric stress path, and Dang Van's largest stress on it.
 
-A point's `forms` [6, 1 + R] are affine in R load coordinates: five deviatoric components, whose
+A point's `forms` [6, R] are linear in R load coordinates: five deviatoric components, whose
 length is sqrt(J2), and the hydrostatic stress. The samples are sorted by falling `radius`, so
 `gain` times that radius bounds all that are still to come, and a search can stop early.
 """
 
 import math
 
-import numpy as np
-
 from .._arrays import Floats
-from . import compiled
-from .damage import superpose
+from . import compiled, inner
+from .damage import linear
+from .lanes import WIDTH, Lanes, first_lane, highest, load, spread, sqrt, store
 
-_BLOCK = 256
-# Five dimensions need six points on the sphere, and one more comes in.
-_MOST = 7
+# Five dimensions need six points on the sphere, and one more comes in: seven rows.
+WORK_SHAPE = (3, 7, 16)
 _TOLERANCE = 1e-13
 # Each pivot enlarges the ball. Only rounding could go on for this long.
 _PIVOTS = 1000
 
 
-@compiled
+@inner
 def _circumcentre(points: Floats, count: int, chosen: int, work: Floats, centre: Floats) -> bool:
     """Of the last point and those in the bit mask; False unless it lies in their hull.
 
@@ -72,7 +70,7 @@ def _circumcentre(points: Floats, count: int, chosen: int, work: Floats, centre:
     return total <= 1 + 1e-12
 
 
-@compiled
+@inner
 def _squared_distance(first: Floats, second: Floats) -> float:
     total = 0.0
     for k in range(5):
@@ -80,7 +78,7 @@ def _squared_distance(first: Floats, second: Floats) -> float:
     return total
 
 
-@compiled
+@inner
 def _pivot(
     points: Floats, count: int, centre: Floats, work: Floats, trial: Floats
 ) -> tuple[int, float]:
@@ -94,7 +92,8 @@ def _pivot(
             continue
         reach = 0.0
         for i in range(count):
-            reach = max(reach, _squared_distance(points[i], trial))
+            distance = _squared_distance(points[i], trial)
+            reach = distance if distance > reach else reach
         if reach < best:
             best, kept = reach, chosen
             for k in range(5):
@@ -108,7 +107,7 @@ def _pivot(
     return size, best
 
 
-@compiled
+@inner
 def _tresca_shear(s: Floats) -> float:
     """Half the greatest less the least principal value: sqrt(J2) cos(Lode angle)."""
     j2 = s[0] ** 2 + s[1] ** 2 + s[2] ** 2 + s[3] ** 2 + s[4] ** 2
@@ -121,66 +120,89 @@ def _tresca_shear(s: Floats) -> float:
     return math.sqrt(j2) * math.cos(math.asin(sine) / 3)
 
 
-@compiled
-def _fill(forms: Floats, loads: Floats, start: int, path: Floats) -> int:
-    """The next block of the path [6, T], less its constant part; returns the block's end."""
-    stop = min(start + _BLOCK, loads.shape[1])
+@inner
+def _fill(forms: Floats, tiles: Floats, tile: int, path: Floats) -> None:
     for k in range(6):
-        superpose(forms[k, 1:], loads, start, path[k, start:stop])
-    return stop
+        store(path, (6 * tile + k) * WIDTH, linear(forms[k], tiles, tile))
+
+
+@inner
+def _squared_distances(path: Floats, tile: int, centre: Floats) -> Lanes:
+    squares = spread(0.0)
+    for k in range(5):
+        part = load(path, (6 * tile + k) * WIDTH) - centre[k]
+        squares = squares + part * part
+    return squares
+
+
+@inner
+def _length(vector: Floats) -> float:
+    total = 0.0
+    for k in range(5):
+        total += vector[k] * vector[k]
+    return math.sqrt(total)
 
 
 @compiled
 def critical_instants(
-    forms: Floats, gain: Floats, a: float, loads: Floats, radius: Floats, out: Floats
+    forms: Floats,
+    gain: Floats,
+    a: float,
+    tiles: Floats,
+    radius: Floats,
+    path: Floats,
+    work: Floats,
+    out: Floats,
 ) -> None:
     """Fill `out` [P, 9]: shear, hydrostatic stress and sample at the critical instant, the ball's
     radius, and its centre. `gain` [P, 2] is for the deviator and for the hydrostatic stress.
+
+    `radius` is that of each tile's first sample. `path` [tiles, 6, WIDTH] and `work` are scratch.
     """
-    samples = loads.shape[1]
-    path, points, work = np.empty((6, samples)), np.empty((_MOST, 5)), np.empty((6, 16))
-    centre, trial, zero = np.empty(5), np.empty(5), np.zeros(5)
+    points, edges, centre, trial = work[0], work[1], work[2, 0], work[2, 1]
     for p in range(len(forms)):
-        filled = _fill(forms[p], loads, 0, path)
+        _fill(forms[p], tiles, 0, path)
         for k in range(5):
-            centre[k] = points[0, k] = path[k, 0]
-        count, squared = 1, 0.0
+            centre[k] = points[0, k] = path[0, k, 0]
+        filled, count, squared = 1, 1, 0.0
         for _ in range(_PIVOTS):
-            offset = math.sqrt(_squared_distance(centre, zero))
-            farthest, reach = -1, squared * (1 + _TOLERANCE)
-            for start in range(0, samples, _BLOCK):
-                if (gain[p, 0] * radius[start] + offset) ** 2 <= reach:
+            offset, farthest, lane, reach = _length(centre), -1, 0, squared * (1 + _TOLERANCE)
+            for tile in range(len(tiles)):
+                if (gain[p, 0] * radius[tile] + offset) ** 2 <= reach:
                     break
-                if start == filled:
-                    filled = _fill(forms[p], loads, start, path)
-                for i in range(start, min(start + _BLOCK, samples)):
-                    distance = 0.0
-                    for k in range(5):
-                        distance += (path[k, i] - centre[k]) ** 2
-                    if distance > reach:
-                        farthest, reach = i, distance
+                if tile == filled:
+                    _fill(forms[p], tiles, tile, path)
+                    filled += 1
+                distances = _squared_distances(path, tile, centre)
+                if distances > reach:
+                    farthest, reach = tile, highest(distances)
+                    lane = first_lane(distances >= reach) % WIDTH
             if farthest < 0:
                 break
             for k in range(5):
-                points[count, k] = path[k, farthest]
-            count, squared = _pivot(points, count + 1, centre, work, trial)
+                points[count, k] = path[farthest, k, lane]
+            count, squared = _pivot(points, count + 1, centre, edges, trial)
 
         # The Tresca shear is at most sqrt(J2), which spares most samples the principal values.
-        offset, largest = math.sqrt(_squared_distance(centre, zero)), -math.inf
-        for start in range(0, samples, _BLOCK):
-            if (gain[p, 0] + abs(a) * gain[p, 1]) * radius[start] + offset <= largest:
+        offset, largest = _length(centre), -math.inf
+        for tile in range(len(tiles)):
+            if (gain[p, 0] + abs(a) * gain[p, 1]) * radius[tile] + offset <= largest:
                 break
-            if start == filled:
-                filled = _fill(forms[p], loads, start, path)
-            for i in range(start, min(start + _BLOCK, samples)):
+            if tile == filled:
+                _fill(forms[p], tiles, tile, path)
+                filled += 1
+            bounds = sqrt(_squared_distances(path, tile, centre))
+            bounds = bounds + a * load(path, (6 * tile + 5) * WIDTH)
+            left = bounds > largest
+            while left:
+                lane = first_lane(left)
                 for k in range(5):
-                    trial[k] = path[k, i] - centre[k]
-                if math.sqrt(_squared_distance(trial, zero)) + a * path[5, i] <= largest:
-                    continue
-                shear = _tresca_shear(trial)
-                if shear + a * path[5, i] > largest:
-                    largest = shear + a * path[5, i]
-                    out[p, 0], out[p, 1], out[p, 2] = shear, path[5, i] + forms[p, 5, 0], i
+                    trial[k] = path[tile, k, lane] - centre[k]
+                shear, hydrostatic = _tresca_shear(trial), path[tile, 5, lane]
+                if shear + a * hydrostatic > largest:
+                    largest = shear + a * hydrostatic
+                    out[p, 0], out[p, 1], out[p, 2] = shear, hydrostatic, tile * WIDTH + lane
+                left &= (left - 1) & (bounds > largest)
         out[p, 3] = math.sqrt(squared)
         for k in range(5):
-            out[p, 4 + k] = centre[k] + forms[p, k, 0]
+            out[p, 4 + k] = centre[k]

@@ -187,6 +187,11 @@ def delayed(earlier: Lanes, values: Lanes) -> Lanes:
     return np.r_[earlier[-1], values[:-1]]
 
 
+@_lowered(_INT, _INT, to=lambda b, bits: b.cttz(bits, cgutils.false_bit))
+def first_lane(bits: int) -> int:
+    return (bits & -bits).bit_length() - 1
+
+
 def _folded(combine: Callable[..., Any]) -> Callable[..., Any]:
     def fold(builder: Any, values: Any) -> Any:
         while half := values.type.count // 2:

@@ -3,28 +3,32 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
-from . import compiled
+from . import compiled, inner
 
 
-@compiled
-def _push(
-    history: Floats, index: int, stack: Ints, depth: int, pairs: Ints, found: int
+@inner
+def _close(
+    history: Floats, stack: Ints, depth: int, end: int, pairs: Ints, found: int
 ) -> tuple[int, int]:
-    """Put a sample on the stack of turning points, and record the cycles that it closes."""
-    value = history[index]
-    if depth and value == history[stack[depth - 1]]:
-        return depth, found
-    if depth > 1:
-        last = history[stack[depth - 1]]
-        depth -= (value > last) == (last > history[stack[depth - 2]])
-    while depth >= 3:
-        a, b, c = history[stack[depth - 3]], history[stack[depth - 2]], history[stack[depth - 1]]
-        if min(b, c) < min(a, value) or max(b, c) > max(a, value):
-            break
-        pairs[found, 0], pairs[found, 1] = stack[depth - 2], stack[depth - 1]
-        depth, found = depth - 2, found + 1
-    stack[depth] = index
-    return depth + 1, found
+    """Put the samples stack[depth:end] onto the residue before them, and record the cycles."""
+    for i in range(depth, end):
+        index = stack[i]
+        value = history[index]
+        if depth and value == history[stack[depth - 1]]:
+            continue
+        if depth > 1:
+            last = history[stack[depth - 1]]
+            depth -= (value > last) == (last > history[stack[depth - 2]])
+        while depth >= 3:
+            a, b = history[stack[depth - 3]], history[stack[depth - 2]]
+            c = history[stack[depth - 1]]
+            if (c < a or b > value) if b > c else (c > a or b < value):
+                break
+            pairs[found, 0], pairs[found, 1] = stack[depth - 2], stack[depth - 1]
+            depth, found = depth - 2, found + 1
+        stack[depth] = index
+        depth += 1
+    return depth, found
 
 
 @compiled
@@ -36,15 +40,25 @@ def count_pairs(history: Floats, repeat: bool) -> tuple[Ints, int]:
     """
     stack = np.empty(2 * len(history) + 2, dtype=np.int64)
     pairs = np.empty((len(history) + 1, 2), dtype=np.int64)
-    depth = found = 0
-    for index in range(len(history)):
-        depth, found = _push(history, index, stack, depth, pairs, found)
-    residue = stack[:depth].copy()
+    # Drop, without branches, the samples that the history only passes through.
+    kept = zero = np.int64(0)
+    if len(history):
+        value, rose, fell = history[0], False, False
+        for index in range(len(history) - 1):
+            following = history[index + 1]
+            rises, falls = following > value, following < value
+            stack[kept] = index
+            kept += not (rose & rises | fell & falls)
+            value, rose, fell = following, rises, falls
+        stack[kept] = len(history) - 1
+        kept += 1
+    depth, found = _close(history, stack, zero, kept, pairs, zero)
     if repeat:
-        for index in residue:
-            depth, found = _push(history, index, stack, depth, pairs, found)
+        for i in range(depth):
+            stack[depth + i] = stack[i]
+        found = _close(history, stack, depth, 2 * depth, pairs, found)[1]
         return pairs[:found], found
-    halves = max(depth - 1, 0)
+    halves = depth - 1 if depth else 0
     for i in range(halves):
-        pairs[found + i, 0], pairs[found + i, 1] = residue[i], residue[i + 1]
+        pairs[found + i, 0], pairs[found + i, 1] = stack[i], stack[i + 1]
     return pairs[: found + halves], found
