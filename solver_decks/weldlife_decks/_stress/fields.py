@@ -91,11 +91,12 @@ def nodal_forces(block: Block, gradients: Floats, weights: Floats) -> Floats:
     incompatible modes of S4 have no nodal forces.
     """
     jacobian = _jacobians(gradients, block.coordinates)
-    volume = np.linalg.det(jacobian) * weights
-    gradient = np.linalg.inv(jacobian) @ gradients.transpose(0, 2, 1)
-    weighted = (gradient * volume[..., None, None]).reshape(len(volume), -1, gradient.shape[-1])
+    # det(J) times the inverse of J has the cross products of J's rows as its columns.
+    adjugate = np.cross(jacobian[:, :, [1, 2, 0]], jacobian[:, :, [2, 0, 1]]).swapaxes(2, 3)
+    weighted = adjugate @ (gradients.transpose(0, 2, 1) * weights[:, None, None])
+    weighted = weighted.reshape(len(jacobian), -1, weighted.shape[-1])
     cases = [
-        weighted.transpose(0, 2, 1) @ stress[..., TENSOR].reshape(len(volume), -1, 3)
+        weighted.transpose(0, 2, 1) @ stress.take(TENSOR, -1).reshape(len(jacobian), -1, 3)
         for stress in block.stress
     ]
     return np.stack(cases, axis=2)
@@ -117,9 +118,10 @@ def _surface_stress(block: Block) -> tuple[Floats, Floats]:
     jacobian = _jacobians(shape.gradients, block.coordinates)
     reference = jacobian[:, :, 0].mean(axis=1)
     plane = _axes(jacobian, reference)[:, :, :2]
-    cases = []
-    for stress in block.stress:
-        local = plane @ stress[..., TENSOR] @ plane.transpose(0, 1, 3, 2)
-        cases.append(shape.to_faces @ local[:, None, :, [0, 1, 0], [0, 1, 1]])
+    # Rows that turn the six global components into xx, yy and xy of the plane.
+    first, second = plane[:, :, [0, 1, 0]], plane[:, :, [0, 1, 1]]
+    shears = first * second[..., [1, 2, 0]] + first[..., [1, 2, 0]] * second
+    local = block.stress.transpose(1, 2, 0, 3) @ np.r_["-1", first * second, shears].swapaxes(2, 3)
+    surface = shape.to_faces @ local.reshape(len(local), 1, local.shape[1], -1)
     corner_axes = _axes(_jacobians(shape.corner_gradients, block.coordinates), reference)
-    return corner_axes, np.stack(cases, axis=3)
+    return corner_axes, surface.reshape(*surface.shape[:3], -1, 3)

@@ -1,11 +1,12 @@
 """Tracing a weld toe through a mesh: its edges in order, and the plate side's elements."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from .._arrays import Floats, Ints, Mask, angle
+from .._arrays import Floats, Ints, Mask
 from .._errors import ModelError
 from .._mesh import ShellMesh
 from .fields import ShellFields
@@ -25,7 +26,7 @@ class Edge:
     on_toe: bool = True
 
     def reversed(self) -> "Edge":
-        return replace(self, forward=not self.forward)
+        return Edge(self.element, self.side, not self.forward, self.on_toe)
 
     def slots(self, mesh: ShellMesh) -> list[int]:
         """First, last and, if there is one, the midside slot."""
@@ -141,6 +142,9 @@ def edge_shape(count: int, positions: Floats) -> tuple[Floats, Floats]:
     return np.stack(values, axis=1), np.stack([4 * x - 3, 4 * x - 1, 4 - 8 * x], axis=1)
 
 
+_END_SLOPES = {count: edge_shape(count, np.array([0.0, 1.0]))[1] for count in (2, 3)}
+
+
 class _Tracer:
     def __init__(self, mesh: ShellMesh, fields: ShellFields, edges: list[Edge]) -> None:
         self.mesh, self.fields = mesh, fields
@@ -191,7 +195,9 @@ class _Tracer:
         tangents, thickness = [], []
         for each, end in ((edge, 1), (following, 0)):
             slots = each.slots(self.mesh)
-            slope = edge_shape(len(slots), np.array([float(end)]))[1][0]
-            tangents.append(slope @ self.fields.middle[each.element, slots])
-            thickness.append(np.linalg.norm(self.fields.director[each.element, slots[end]]))
-        return bool(angle(*tangents) < limit and max(thickness) < 1.01 * min(thickness))
+            middle, director = self.fields.middle[each.element], self.fields.director[each.element]
+            tangents.append(_END_SLOPES[len(slots)][end] @ middle[slots])
+            thickness.append(math.hypot(*director[slots[end]]))
+        first, second = tangents
+        least = math.cos(math.radians(limit)) * math.hypot(*first) * math.hypot(*second)
+        return bool(first @ second > least and max(thickness) < 1.01 * min(thickness))
