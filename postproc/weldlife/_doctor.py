@@ -15,7 +15,7 @@ from weldlife_decks._solver.ccx import HOW_TO_INSTALL, find_ccx, run_ccx
 
 from ._hosts.bundle import is_current
 from ._hosts.install import find_host, installed_folder
-from ._output.picture import drawing
+from ._output.painter import drawing
 from ._output.scene import LabelScene
 
 _ONE_ELEMENT = """*NODE,NSET=ALL

@@ -2,7 +2,9 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +15,16 @@ from ._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from ._errors import InputError
 from ._event import Event
 from ._gauge import rosette
+from ._job.doubts import history_warnings
 from ._job.events import read_events
 from ._job.job import Job, read_job
 from ._job.model import Model, Progress, job_channels, prepare_model
-from ._job.solve import solve_model
+from ._job.solve import Solved, solve_model
 from ._job.steels import with_steel
 from ._output.folder import check_folder, write_folder
+from ._output.painter import painter_ready
 from ._output.summary import summarise
+from ._rehearsal import Rehearsal
 from ._results import Outcome, Results, public_results
 from ._unit_stress import UnitStresses
 
@@ -41,11 +46,12 @@ def run(
     job = read_job(Path(job_path))
     if out is not None:
         check_folder(Path(out))
-    with split_over(scheduler, report):
-        outcome = run_job(job, report)
-    if out is not None:
-        report("writing the results")
-        write_folder(Path(out), outcome)
+    with nullcontext() if out is None else painter_ready():
+        with split_over(scheduler, report):
+            outcome = run_job(job, report)
+        if out is not None:
+            report("writing the results")
+            write_folder(Path(out), outcome)
     return public_results(outcome)
 
 
@@ -57,15 +63,16 @@ def run_job(job: Job, progress: Progress) -> Outcome:
     events, event_warnings = read_events(job, channels)
     model = prepare_model(job, channels, progress)
 
-    def try_out(unloaded: UnitStresses) -> None:
-        still = [replace(event, loads=event.loads[:2], counts=None) for event in events]
-        assess(job, unloaded, still, lambda _: None)
-        _gauges(job, unloaded, still)
-
-    solved = solve_model(model, [channel.name for channel in channels], progress, try_out)
+    solved = _solve(job, model, [channel.name for channel in channels], events, progress)
     assessments = assess(job, solved.stresses, events, progress)
     assessments = judge(job, solved.stresses, events, assessments, progress)
     warnings = [*model.warnings, *solved.warnings, *event_warnings]
+    warnings += history_warnings(
+        solved.stresses.channels,
+        events,
+        assessments,
+        lambda mended: assess(job, solved.stresses, mended, lambda _: None),
+    )
     warnings += [f"{each.name}: {warning}" for each in assessments for warning in each.warnings]
     warnings += _coverage_warnings(model, assessments)
     summary = summarise(job, model, solved, events, assessments, warnings)
@@ -73,6 +80,31 @@ def run_job(job: Job, progress: Progress) -> Outcome:
     lives = [each for each in assessments if isinstance(each, Assessment)]
     safety = [each for each in assessments if isinstance(each, SafetyAssessment)]
     return Outcome(job.path, summary, solved.stresses, events, lives, model.deck_text, safety)
+
+
+def _solve(
+    job: Job, model: Model, channels: list[str], events: Sequence[Event], progress: Progress
+) -> Solved:
+    def try_out(unloaded: UnitStresses) -> None:
+        brief = [_excerpt(event) for event in events]
+        assess(job, unloaded, brief, lambda _: None)
+        _gauges(job, unloaded, brief)
+
+    def checked(stage: str) -> None:
+        rehearsal.check()
+        progress(stage)
+
+    with Rehearsal() as rehearsal:
+        return solve_model(
+            model, channels, checked, lambda unloaded: rehearsal.start(partial(try_out, unloaded))
+        )
+
+
+def _excerpt(event: Event) -> Event:
+    """A few samples, which need the same kernels as the whole event."""
+    step = max(1, len(event.loads) // 8)
+    loads = event.loads[::step] if event.counts is None else event.loads[:2]
+    return replace(event, loads=loads, counts=None)
 
 
 def assess(

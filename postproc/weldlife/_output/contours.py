@@ -8,9 +8,8 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
 from .._unit_stress import Stations, UnitStresses
+from .scene import LOG_LIFE_RANGE as LOG_LIFE_RANGE
 
-# Viewers cannot scale an infinite value, and a huge one flattens the whole plot.
-LOG_LIFE_RANGE = (-6.0, 12.0)
 _DAMAGE_CAP = 1e6
 _SAFETY_CAP = 100.0
 _TUBE_SIDES = 6

@@ -1,57 +1,21 @@
-"""Still pictures. They are drawn by a child process, as VTK crashes where there is no OpenGL."""
+"""Still pictures."""
 
-import os
-import pickle
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from .._arrays import Floats, Ints
 from .._criteria.criterion import AnyAssessment, Assessment
 from .._errors import InputError, SolverError
 from .._results import Outcome
-from .._unit_stress import Stations
+from .._unit_stress import Points, Stations, UnitStresses
 from .contours import GOVERNING, governing_fields, on_nodes, point_fields, triangles, weld_tubes
+from .painter import Attempt, drawing
 from .scene import Contour, LifeScene, Scene
 from .terminal import describe_location, format_factor, format_life
-
-
-@dataclass
-class Attempt:
-    failure: str = ""
-
-
-@contextmanager
-def drawing(path: Path, scene: Scene) -> Iterator[Attempt]:
-    """Draw while the block runs. Afterwards, `failure` says why there is no picture."""
-    attempt = Attempt()
-    with tempfile.TemporaryFile() as request, tempfile.TemporaryFile() as log:
-        pickle.dump((path, scene), request)
-        request.seek(0)
-        child = subprocess.Popen(
-            [sys.executable, "-m", f"{__package__}.render"],
-            stdin=request,
-            stdout=log,
-            stderr=log,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-        )
-        try:
-            yield attempt
-            child.wait()
-        finally:
-            child.kill()
-            child.wait()
-        if child.returncode:
-            path.unlink(missing_ok=True)
-            log.seek(0)
-            last = log.read().decode(errors="replace").strip().rpartition("\n")[2][-200:]
-            why = last if child.returncode == 1 else "no off-screen OpenGL"
-            attempt.failure = f"drawing failed ({why}). `weldlife doctor` has the remedy."
 
 
 def draw_to(path: Path, scene: Scene) -> None:
@@ -91,13 +55,8 @@ def _contour(each: AnyAssessment, outcome: Outcome) -> Contour:
         lowest = format_factor(summary["safety_factor"])
         names = {f"safety factor: lowest {lowest}": f"{each.name}_safety_factor"}
     panels = {text: on_nodes(each, stresses, *fields[name]) for text, name in names.items()}
-    if isinstance(points, Stations):
-        tubes = weld_tubes(stresses, points)
-        positions, faces = tubes.points, tubes.triangles
-        panels = {text: values[tubes.node] for text, values in panels.items()}
-    else:
-        positions = stresses.mesh.points
-        faces = triangles(stresses.mesh.connectivity[np.unique(points.element)])
+    positions, faces, node = _coloured_surface(points, stresses)
+    panels = {text: values[node] for text, values in panels.items()}
     return Contour(
         each.name if each.name == each.criterion else f"{each.name} ({each.criterion})",
         positions,
@@ -108,6 +67,29 @@ def _contour(each: AnyAssessment, outcome: Outcome) -> Contour:
         describe_location(summary["place"]),
         not isinstance(each, Assessment),
     )
+
+
+def _coloured_surface(points: Points, stresses: UnitStresses) -> tuple[Floats, Ints, Ints]:
+    """Points and triangles, and the mesh's node for each point."""
+    if isinstance(points, Stations):
+        tubes = weld_tubes(stresses, points)
+        return tubes.points, tubes.triangles, tubes.node
+    mesh, elements = stresses.mesh, np.unique(points.element)
+    positions, faces, node = (
+        mesh.points,
+        triangles(mesh.connectivity[elements]),
+        np.arange(len(mesh.points)),
+    )
+    toes = stresses.stations.take(np.isin(stresses.stations.element, elements))
+    if len(toes) and len(elements) < len(mesh.connectivity) / 2:
+        # A TAZ band is thinner than a pixel on a large model.
+        tubes = weld_tubes(stresses, toes)
+        return (
+            np.r_[positions, tubes.points],
+            np.r_[faces, tubes.triangles + len(node)],
+            np.r_[node, tubes.node],
+        )
+    return positions, faces, node
 
 
 def _caption(survival: str, life: float | None) -> str:

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from .._arrays import Floats, Ints
 
+# Viewers cannot scale an infinite value, and a huge one flattens the whole plot.
+LOG_LIFE_RANGE = (-6.0, 12.0)
+
 
 @dataclass(frozen=True, eq=False)
 class Scene:

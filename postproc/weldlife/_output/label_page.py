@@ -1,0 +1,81 @@
+"""The picture of a model's faces and welds, with their names."""
+
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyvista
+from matplotlib import rcParams
+from matplotlib.figure import Figure
+
+from .._arrays import Floats
+from .scene import LabelScene
+from .studio import GREY, Studio
+
+
+def _label(
+    axes: Any, text: str, at: Floats, colour: str, taken: list[tuple[Floats, float]]
+) -> None:
+    """Put a label as near to its point as the earlier ones allow, with a line to it."""
+    half = 5.0 * len(text) + 6
+    steps = sorted(product(range(-8, 9), repeat=2), key=lambda step: np.hypot(step[0], step[1]))
+    for step in steps:
+        spot = at + 24.0 * np.array(step)
+        if all(abs(spot - p)[0] > half + h or abs(spot - p)[1] > 22 for p, h in taken):
+            break
+    taken.append((spot, half))
+    axes.annotate(
+        text,
+        at,
+        spot,
+        color=colour,
+        fontsize=7.5,
+        ha="center",
+        va="center",
+        bbox={"facecolor": "white", "edgecolor": colour, "pad": 1.5, "linewidth": 0.5},
+        arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.6, "shrinkB": 0},
+    )
+
+
+def draw_labels(path: Path, scene: LabelScene) -> None:
+    rcParams["text.parse_math"] = False  # names are the user's text
+    studio = Studio((1200, 900))
+    studio.set_up(scene)
+    studio.body.cell_data["face"] = scene.face % 9
+    sheets = studio.add(
+        studio.body,
+        scalars="face",
+        cmap="Pastel1",
+        clim=(-0.5, 8.5),
+        ambient=0.45,
+        diffuse=0.55,
+    )
+    sheets.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    if len(scene.edges):
+        edges = pyvista.PolyData(
+            scene.points, lines=np.c_[np.full(len(scene.edges), 2), scene.edges]
+        )
+        studio.add(edges, color="#666666", line_width=1, lighting=False)
+    labels = [(text, at, "#222222") for text, at in scene.face_labels]
+    for text, at, segments, is_weld in scene.lines:
+        colour = "#c81e1e" if is_weld else "#1e56c8"
+        line = pyvista.line_segments_from_points(segments.reshape(-1, 3))
+        studio.add(line.tube(radius=studio.span / 500), color=colour, lighting=False)
+        labels.append((text, at, colour))
+    figure = Figure((16, 12.4), layout="constrained")
+    views = np.array([(1, -1.6, 1.1), (-1, 1.6, 1.1), (1.6, 1, -1.1), (-1.6, -1, -1.1)])
+    views /= np.linalg.norm(views, axis=1, keepdims=True)
+    hidden = np.array([[studio.hidden(at, view) for view in views] for _, at, _ in labels])
+    for number, (axes, view) in enumerate(zip(figure.subplots(2, 2).ravel(), views, strict=True)):
+        image, to_pixels = studio.shoot(view)
+        axes.imshow(image, interpolation="antialiased")
+        axes.set_axis_off()
+        axes.set_title("from above" if view[2] > 0 else "from below", fontsize=9.5, pad=3)
+        taken: list[tuple[Floats, float]] = []
+        for (text, at, colour), own in zip(labels, hidden, strict=True):
+            if not own[number] or (own.all() and number == 0):
+                _label(axes, text + " (hidden)" * bool(own[number]), to_pixels(at), colour, taken)
+    note = "Black: faces, with thickness in mm. Red: welds. Blue: junctions that are left out."
+    figure.supxlabel(note, fontsize=10, color=GREY)
+    figure.savefig(path, dpi=150, format="png")

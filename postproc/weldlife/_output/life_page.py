@@ -1,0 +1,134 @@
+"""life.png: a row of views for each assessment. Lengths on the page are in pixels."""
+
+from io import BytesIO
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import ListedColormap
+from PIL import Image, ImageDraw
+
+from .._arrays import Floats
+from .scene import LOG_LIFE_RANGE, Contour, LifeScene
+from .studio import GREY, Studio, font, surface
+
+# Views are rendered larger than they are shown, which smooths their edges.
+_RENDERED = (900, 640)
+_WIDTH, _HEIGHT = 640, 455
+_GAP, _HEAD, _BAR, _FOOT = 12, 72, 130, 34
+_SHEET = "#d3d6da"
+_MOST_DECADES = 5
+_SAFE_FACTOR = 5.0
+# Short life is red. The dark ends of the rainbow would hide the shading.
+_COLOURS = ListedColormap(colormaps["turbo_r"](np.linspace(0.08, 0.9, 256)))
+
+
+def warm_studio() -> Studio:
+    """One that has drawn a page already, so that its modules and shaders are loaded."""
+    studio, points, triangle = Studio(_RENDERED), np.eye(3), np.array([[0, 1, 2]])
+    contour = Contour("", points, triangle, {"": np.arange(3.0)}, points[0], points[0], "")
+    draw_life(BytesIO(), LifeScene(points, triangle, [contour]), studio)
+    return studio
+
+
+def draw_life(target: Path | BytesIO, scene: LifeScene, studio: Studio | None = None) -> None:
+    studio = studio or Studio(_RENDERED)
+    studio.set_up(scene)
+    sheet = studio.add(
+        studio.body,
+        color=_SHEET,
+        ambient=0.45,
+        diffuse=0.6,
+        smooth_shading=True,
+        split_sharp_edges=True,
+    )
+    # Contours on the sheets lie in this surface, and must win against it.
+    sheet.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    sheet.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 4)
+    columns, row = max(len(each.panels) for each in scene.contours) + 1, _HEAD + _HEIGHT + _GAP
+    size = columns * (_WIDTH + _GAP) + _GAP + _BAR, row * len(scene.contours) + _FOOT
+    page = Image.new("RGB", size, "white")
+    for number, contour in enumerate(scene.contours):
+        _draw_row(studio, contour, page, number * row + _HEAD)
+    note = "The ring marks the worst point. Grey is not assessed. Lengths in mm."
+    ImageDraw.Draw(page).text((page.width / 2, page.height - _GAP), note, GREY, font(17), "ms")
+    page.save(target, "png", dpi=(150, 150), compress_level=1)
+
+
+def _draw_row(studio: Studio, contour: Contour, page: Image.Image, top: int) -> None:
+    used = np.unique(contour.triangles)
+    values = np.array([each[used] for each in contour.panels.values()])
+    low, high = _limits(values, contour.is_safety)
+    coloured = surface(contour.points, contour.triangles)
+    coloured["life"] = next(iter(contour.panels.values())).copy()
+    actor = studio.add(
+        coloured,
+        scalars="life",
+        cmap=_COLOURS,
+        clim=(low, high),
+        nan_color=_SHEET,
+        ambient=0.55,
+        diffuse=0.5,
+    )
+    view = studio.best_view(contour.worst, contour.normal)
+    shots = [(caption, each, None) for caption, each in contour.panels.items()]
+    caption, shortest, _ = shots[int(np.nanmin(values, axis=1).argmin())]
+    close_up = [(f"{contour.place}; {caption.partition(':')[0]}", shortest, contour.worst)]
+    pen, left = ImageDraw.Draw(page), page.width - _BAR - (len(shots) + 1) * (_WIDTH + _GAP)
+    for caption, each, centre in shots + close_up:
+        coloured["life"][:] = each
+        image, to_pixels = studio.shoot(view, centre)
+        worst = to_pixels(contour.worst)
+        ImageDraw.Draw(image).ellipse([*(worst - 20), *(worst + 20)], outline="black", width=3)
+        page.paste(image.resize((_WIDTH, _HEIGHT), Image.Resampling.HAMMING), (left, top))
+        pen.text((left + _WIDTH / 2, top - 10), _cut(caption, 19, _WIDTH), "black", font(19), "ms")
+        left += _WIDTH + _GAP
+    studio.remove(actor)
+    title = _cut(contour.title, 25, 0.85 * page.width)
+    pen.text((_GAP, top - 42), title, "black", font(25, bold=True), "ls")
+    if contour.is_safety:
+        step = 0.5 if high <= 2 * _SAFE_FACTOR else (high - low) / 5
+        ticks = {at: f"{at:.3g}" for at in np.arange(low, high + step / 100, step)}
+    else:
+        ticks = {at: _power_label(int(at)) for at in np.arange(low, high + 1)}
+    shares = {(at - low) / (high - low): text for at, text in ticks.items()}
+    name = "safety factor" if contour.is_safety else "life in duty cycles"
+    _draw_bar(page, left, top, shares, name)
+
+
+def _limits(values: Floats, is_safety: bool) -> tuple[float, float]:
+    if is_safety:
+        low = np.floor(2 * np.nanmin(values)) / 2
+        return low, max(_SAFE_FACTOR, 2 * low)
+    low = np.floor(np.nanmin(values))
+    if low == LOG_LIFE_RANGE[1]:
+        return low - 1, low
+    return low, np.clip(np.ceil(np.nanmax(values)), low + 1, low + _MOST_DECADES)
+
+
+def _draw_bar(page: Image.Image, left: int, top: int, ticks: dict[float, str], name: str) -> None:
+    """`ticks` run from 0 at the bottom to 1 at the top. The tip stands for all that is higher."""
+    pen, right, high, low = ImageDraw.Draw(page), left + 22, top + 36, top + _HEIGHT - 12
+    colours = _COLOURS(np.linspace(1, 0, low - high), bytes=True)[:, None, :3]
+    page.paste(Image.fromarray(colours.repeat(right - left, axis=1)), (left, high))
+    tip = [(left, high), ((left + right) / 2, high - 22), (right, high)]
+    pen.polygon(tip, tuple(colours[0, 0].tolist()))
+    pen.line([*tip, (right, low), (left, low), tip[0]], "black")
+    for share, text in ticks.items():
+        level = low + share * (high - low)
+        pen.line([right, level, right + 6, level], "black", 2)
+        pen.text((right + 11, level), text, "black", font(20), "lm")
+    label = Image.new("L", (low - high, 26))
+    ImageDraw.Draw(label).text((label.width / 2, 13), name, 255, font(20), "mm")
+    page.paste("black", (page.width - 34, high), label.transpose(Image.Transpose.ROTATE_90))
+
+
+def _cut(text: str, pixels: int, room: float) -> str:
+    text = " ".join(text.split())
+    while font(pixels).getlength(text) > room:
+        text = text[:-4] + "..."
+    return text
+
+
+def _power_label(power: int) -> str:
+    return "10" + str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))

@@ -1,0 +1,84 @@
+"""Running the process that draws. It is a child, as VTK crashes where there is no OpenGL."""
+
+import os
+import pickle
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from contextvars import ContextVar
+from dataclasses import dataclass
+from pathlib import Path
+from threading import Thread
+from typing import IO
+
+from .scene import Scene
+
+_Child = tuple["subprocess.Popen[bytes]", IO[bytes]]
+_waiting: ContextVar[_Child | None] = ContextVar("waiting", default=None)
+
+
+@dataclass
+class Attempt:
+    failure: str = ""
+
+
+@contextmanager
+def _child(*arguments: str) -> Iterator[_Child]:
+    """The process and its log. If this process dies, the child ends with its input."""
+    with (
+        tempfile.TemporaryFile() as log,
+        subprocess.Popen(
+            [sys.executable, "-m", f"{__package__}.render", *arguments],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=log,
+            stderr=log,
+            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        ) as process,
+    ):
+        try:
+            yield process, log
+        finally:
+            process.kill()
+
+
+@contextmanager
+def painter_ready() -> Iterator[None]:
+    """Start the child now, so that it has loaded VTK when the block comes to `drawing`."""
+    with ExitStack() as stack:
+        with suppress(OSError):  # `drawing` tries again, and its caller reports the fault
+            stack.callback(_waiting.reset, _waiting.set(stack.enter_context(_child("early"))))
+        yield
+
+
+def _send(pipe: IO[bytes] | None, request: bytes) -> None:
+    assert pipe
+    rest = memoryview(request)
+    with suppress(OSError, ValueError), pipe:  # the child has ended, and its status says why
+        while rest:
+            rest = rest[pipe.write(rest) :]
+
+
+@contextmanager
+def drawing(path: Path, scene: Scene) -> Iterator[Attempt]:
+    """Draw while the block runs. Afterwards, `failure` says why there is no picture."""
+    attempt = Attempt()
+    with ExitStack() as stack:
+        child, log = _waiting.get() or stack.enter_context(_child())
+        _waiting.set(None)
+        request = pickle.dumps((path.absolute(), scene))
+        Thread(target=_send, args=(child.stdin, request), daemon=True).start()
+        try:
+            yield attempt
+            child.wait()
+        finally:
+            child.kill()
+            child.wait()
+        if child.returncode:
+            path.unlink(missing_ok=True)
+            log.seek(0)
+            last = log.read().decode(errors="replace").strip().rpartition("\n")[2][-200:]
+            why = last if child.returncode == 1 else "no off-screen OpenGL"
+            attempt.failure = f"drawing failed ({why}). `weldlife doctor` has the remedy."
