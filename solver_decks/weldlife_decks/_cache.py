@@ -3,7 +3,7 @@
 import hashlib
 import os
 import tempfile
-import zipfile
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -16,7 +16,9 @@ from platformdirs import user_cache_path
 
 Arrays = dict[str, NDArray[Any]]
 _FORMAT = b"1"
+_SEAL = "_seal"
 _SIZE_LIMIT = 10e9
+_ABANDONED = 24 * 3600  # s
 
 
 def cache_folder() -> Path:
@@ -42,21 +44,29 @@ def cached(kind: str, content: bytes, compute: Callable[[], Arrays]) -> tuple[Ar
 
 def _load(path: Path) -> Arrays | None:
     try:
-        # The archive's checksums reveal damage.
         with path.open("rb") as file, np.load(file) as archive:
+            # Checksums reveal damage to an array, and the seal a lost array or another's entry.
+            if archive.zip.testzip():
+                return None
             arrays = {name: archive[name] for name in archive.files}
-    except (OSError, ValueError, EOFError, NotImplementedError, zipfile.BadZipFile):
+        if str(arrays.pop(_SEAL)) != _seal(path, arrays):
+            return None
+    except Exception:  # damage can cause any
         return None
     with suppress(OSError):
         path.touch()
     return arrays
 
 
+def _seal(path: Path, arrays: Arrays) -> str:
+    return " ".join([path.stem, *sorted(arrays)])
+
+
 def _store(path: Path, arrays: Arrays) -> None:
-    handle, name = tempfile.mkstemp(dir=path.parent, suffix=".part")
+    handle, name = tempfile.mkstemp(dir=path.parent, prefix=f"{path.stem}.", suffix=".part")
     try:
         with os.fdopen(handle, "wb") as file:
-            np.savez(file, **arrays)  # type: ignore[arg-type]
+            np.savez(file, **arrays, **{_SEAL: _seal(path, arrays)})  # type: ignore[arg-type]
         Path(name).replace(path)
     finally:
         Path(name).unlink(missing_ok=True)
@@ -64,6 +74,9 @@ def _store(path: Path, arrays: Arrays) -> None:
 
 def _prune(newest: Path) -> None:
     """Drop the entries that were used longest ago, down to the size limit."""
+    for part in newest.parent.glob("*-" + "?" * 64 + ".*.part"):  # left by a killed run
+        if time.time() - part.stat().st_mtime > _ABANDONED:
+            part.unlink()
     entries = [(path.stat(), path) for path in newest.parent.glob("*-" + "?" * 64 + ".npz")]
     total = 0
     for status, path in sorted(entries, key=lambda entry: -entry[0].st_mtime):

@@ -23,6 +23,7 @@ from ._cache import Arrays, cached
 from ._errors import ModelError, SolveError
 from ._mesh import Topology
 from ._spec import Drawing, Junction
+from ._watchdog import watched
 from ._welded_mesh import Sketch, WeldedMesh
 
 CAD_SUFFIXES = (".step", ".stp", ".brep", ".brp", ".geo")
@@ -81,15 +82,15 @@ def _in_child(drawing: Drawing, survey: bool) -> Arrays:
         _content(drawing.source)
     with tempfile.TemporaryDirectory(prefix="weldlife-") as folder:
         answer = Path(folder) / "answer"
-        child = subprocess.run(
+        with watched(
             [sys.executable, "-c", f"from {__name__} import serve; serve()"],
-            input=pickle.dumps((drawing, survey, answer)),
-            capture_output=True,
+            Path(folder),
             env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            check=False,
-        )
+            **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
+        ) as child:
+            printed = child.communicate(pickle.dumps((drawing, survey, answer)))[1]
         if child.returncode:
-            last = child.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+            last = printed.decode(errors="replace").strip().rpartition("\n")[2]
             raise ModelError(
                 f"{name}: meshing failed ({last or f'exit status {child.returncode}'}). Look for "
                 "slivers and overlapping faces, and export the geometry again."

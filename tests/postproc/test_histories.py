@@ -1,12 +1,17 @@
-"""Load files: text, RPC-III and DAC."""
+"""Load files: text, RPC-III, DAC, MDF and TDMS."""
 
 import struct
+import sys
+from contextlib import suppress
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from weldlife import InputError
 from weldlife._loads import read_history
+from weldlife._loads.faults import spikes
 
 FORCE = [0, 1250.5, -300.25]
 
@@ -152,3 +157,78 @@ def test_public_dac_matches_its_header(shared_data):
 def test_public_text_histories(shared_data, name, column, second):
     history = read_history(shared_data / "loads" / "fedem" / name)
     assert history.values(history.find(column))[1] == second
+
+
+def test_every_public_load_file_is_read(shared_data):
+    paths = [path for path in (shared_data / "loads").rglob("*") if path.is_file()]
+    assert len(paths) >= 12
+    for path in paths:
+        history = read_history(path)
+        assert all(len(history.values(i)) > 1 for i in range(len(history.names)))
+        if path.suffix == ".dac":  # a real kerb strike is no lone spike
+            assert not len(spikes(history.values(0)))
+
+
+@given(
+    channels=st.integers(1, 4),
+    frames=st.integers(1, 9),
+    frame=st.integers(1, 8),
+    per_group=st.integers(1, 4),
+    dtype=st.sampled_from(["<i2", ">i2", "<f4", ">f4"]),
+)
+def test_rpc_gives_back_what_was_written(
+    tmp_path_factory, channels, frames, frame, per_group, dtype
+):
+    signals = np.random.default_rng(frames).integers(-999, 999, (channels, frames * frame))
+    path = tmp_path_factory.getbasetemp() / "any.name"
+    write_rpc(path, signals, dtype, frame, frame * per_group)
+    history = read_history(path)
+    assert [history.values(i).tolist() for i in range(channels)] == signals.tolist()
+
+
+def refuses_every_cut(path, expected):
+    """A cut may only cost what is not samples."""
+    data = path.read_bytes()
+    for size in range(8, len(data), len(data) // 12):
+        path.write_bytes(data[:size])
+        with suppress(InputError):
+            history = read_history(path)
+            assert history.values(history.find("force")).tolist() == expected
+
+
+def test_mdf(tmp_path, capfd):
+    asammdf = pytest.importorskip("asammdf")
+    raw, time, path = np.arange(500, dtype="i2") % 7, np.arange(500) / 100, tmp_path / "run.mf4"
+    with asammdf.MDF(version="4.10") as mdf:
+        force = asammdf.Signal(raw, time, "kN", "force", conversion={"a": 0.5, "b": 1.0})
+        mdf.append([force, asammdf.Signal(raw, time, name="gap", invalidation_bits=raw == 2)])
+        mdf.append([asammdf.Signal(raw[:50], 10 * time[:50], name="slow")])
+        mdf.save(path)
+    history, expected = read_history(path), (raw / 2 + 1).tolist()
+    assert (history.names, history.units[0]) == (["force", "gap", "slow"], "kN")
+    assert (history.values(0).tolist(), history.interval(0)) == (expected, 0.01)
+    assert history.interval(2) == 0.1
+    with pytest.raises(InputError, match="sample 3"):
+        history.values(1)
+    refuses_every_cut(path, expected)
+    assert capfd.readouterr() == ("", "")
+
+
+def test_tdms(tmp_path):
+    nptdms = pytest.importorskip("nptdms")
+    values, path = np.arange(500.0) % 7, tmp_path / "run.tdms"
+    properties = {"unit_string": "kN", "wf_increment": 0.01}
+    with nptdms.TdmsWriter(path) as writer:
+        others = [nptdms.ChannelObject(group, "side", values[:5]) for group in "ab"]
+        writer.write_segment([nptdms.ChannelObject("a", "force", values, properties), *others])
+    history = read_history(path)
+    assert (history.names, history.units[0]) == (["force", "a/side", "b/side"], "kN")
+    assert (history.values(0).tolist(), history.interval(0)) == (values.tolist(), 0.01)
+    refuses_every_cut(path, values.tolist())
+
+
+def test_a_missing_extra_is_named(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "nptdms", None)
+    (tmp_path / "run.tdms").write_bytes(b"TDSm")
+    with pytest.raises(InputError, match=r"weldlife\[tdms\]"):
+        read_history(tmp_path / "run.tdms")

@@ -46,6 +46,7 @@ def allowable(
             raise InputError("give a curve: --curve, --fat, or --log10-c with --slope.")
         spectrum = choose_spectrum(shape, total_cycles, peak_cycles, blocks, decimal=decimal)
         result = solve(curves, spectrum, damage, survival=survival, yield_strength=yield_strength)
+        warnings += spectrum.warnings
         summary = result.summary | {"warnings": warnings + result.summary["warnings"]}
         for row in summary["curves"] if peak_range is not None else ():
             row["damage"] = min(

@@ -127,7 +127,6 @@ def crack(
                 raise InputError(f"{problem}. Correct it.")
         if yield_strength is None:
             inputs.refuse_unused("--yield-strength", tensile_strength=tensile_strength)
-        notes: list[str] = []
         if history:
             steady = {"stress_range": stress_range, "stress_ratio": stress_ratio}
             inputs.refuse_unused("a loading other than --history", blocks=blocks, **steady)
@@ -135,8 +134,8 @@ def crack(
             event, notes = inputs.read_stress_history(history, channel, scale, decimal)
         else:
             inputs.refuse_unused("--history", channel=channel, scale=scale)
-            levels = inputs.read_blocks(stress_range, blocks, decimal, **design)
-            event = single.block_loading(*levels, stress_ratio or 0.0)
+            ranges, counts, notes = inputs.read_blocks(stress_range, blocks, decimal, **design)
+            event = single.block_loading(ranges, counts, stress_ratio or 0.0)
         scatter = LOG_SD if log_sd is None else log_sd
         strengths = (yield_strength, tensile_strength, youngs_modulus, residual_stress)
         case = single.CrackCase(

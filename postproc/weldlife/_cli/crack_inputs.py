@@ -11,6 +11,7 @@ from .._event import Event
 from .._fracture.files import read_factors
 from .._fracture.geometry import ASPECT_RATIO, LAP_JOINTS, Geometry, ToeCrack, edge_crack, lap_joint
 from .._loads import read_history
+from .._loads.faults import signal_warnings
 from .._spectra.files import choose_spectrum
 from .._units import internal_unit
 from .rainflow import _only_signal
@@ -91,7 +92,7 @@ def read_stress_history(
     values = history.values(column) * ((known[1] if known else 1.0) if scale is None else scale)
     if len(values) < 2:
         raise InputError(f"{path} has only one sample. Give at least two.")
-    return Event("history", values[:, None]), history.warnings
+    return Event("history", values[:, None]), history.warnings + signal_warnings(path.name, values)
 
 
 def read_blocks(
@@ -101,15 +102,15 @@ def read_blocks(
     shape: float | None,
     total_cycles: float | None,
     peak_cycles: float | None,
-) -> tuple[Floats, Floats]:
-    """Ranges and their counts. `stress_range` is the only range, or else the spectrum's peak."""
+) -> tuple[Floats, Floats, list[str]]:
+    """Ranges, counts and warnings. `stress_range` is the only range, or the spectrum's peak."""
     if (blocks, shape, total_cycles, peak_cycles) == (None,) * 4:
         if stress_range is None:
             raise InputError("there is no load. Give --stress-range, --blocks or --history.")
-        return np.array([stress_range]), np.ones(1)
+        return np.array([stress_range]), np.ones(1), []
     spectrum = choose_spectrum(shape, total_cycles, peak_cycles, blocks, decimal=decimal)
     # Blocks that reach no more than 1 are fractions of the peak.
     peak = stress_range or (spectrum.peak_range if (spectrum.peak_range or 0) > 1 else None)
     if peak is None:
         raise InputError("the spectrum is relative to its peak. Give that with --stress-range.")
-    return peak * spectrum.fractions, spectrum.counts
+    return peak * spectrum.fractions, spectrum.counts, list(spectrum.warnings)

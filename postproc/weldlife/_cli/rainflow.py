@@ -15,7 +15,9 @@ _TIME_NAMES = ("time", "t", "description")
 
 
 def rainflow(
-    file: Annotated[Path, typer.Argument(help="A history: text, RPC-III or DAC.")],
+    file: Annotated[
+        Path, typer.Argument(help="A history: text, .xlsx, RPC-III, DAC, MDF or TDMS.")
+    ],
     channel: Annotated[
         str | None, typer.Option(help="A column's name, or its number from 1.")
     ] = None,
@@ -30,16 +32,16 @@ def rainflow(
 ) -> None:
     """Count the cycles of one history, exactly."""
     from .._loads import read_history
+    from .._loads.faults import signal_warnings
     from .._output.terminal import print_table, print_warnings
     from .._rainflow import count_cycles, histogram
 
     with reported(as_json):
-        if decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is {decimal!r}; use . or ,")
         history = read_history(file, decimal)
         column = _only_signal(history) if channel is None else history.find(channel)
         values = history.values(column)
         cycles = count_cycles(values, residue)
+    warnings = history.warnings + signal_warnings(f"column {history.label(column)}", values)
     edges, counts = histogram(cycles, bins)
     classes = list(zip(edges.tolist(), counts.tolist(), strict=True)) if len(cycles.count) else []
     if as_json:
@@ -53,7 +55,7 @@ def rainflow(
                 "residue": residue,
                 "cycles": [dict(zip(keys, row, strict=True)) for row in rows],
                 "histogram": [{"range_up_to": edge, "count": count} for edge, count in classes],
-                "warnings": history.warnings,
+                "warnings": warnings,
             }
         )
         return
@@ -63,7 +65,7 @@ def rainflow(
     )
     header = [f"range up to {history.units[column]}".strip(), "cycles"]
     print_table(title, header, [(f"{edge:.6g}", f"{count:g}") for edge, count in classes], 2)
-    print_warnings(history.warnings)
+    print_warnings(warnings)
 
 
 def _only_signal(history: "Columns") -> int:

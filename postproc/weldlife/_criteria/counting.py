@@ -19,6 +19,8 @@ STRUCTURAL_STRESS = "structural stress normal to the weld, membrane plus bending
 _LOW_CYCLE = 1e4
 # MPa: a quarter of steel's modulus, which no load that is meant can cause.
 _ABSURD_STRESS = 5e4
+# MPa: the yield strength of S1300, the strongest structural steel that is welded.
+_HIGHEST_YIELD = 1300.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +144,11 @@ def _warnings(
         warnings.append(
             f"the stress reaches {peak[point]:.0f} MPa at {at(point)}, above the yield strength of "
             f"{limit[point]:g} MPa. The method is elastic and is not valid there."
+        )
+    elif (unknown := np.where(np.isinf(limit), peak, 0)).max() > _HIGHEST_YIELD:
+        warnings.append(
+            f"the stress reaches {unknown.max():.0f} MPa at {at(int(unknown.argmax()))}, above the "
+            "yield strength of any structural steel. Check the units of the loads."
         )
     within = np.max(
         [_largest_cycle_damage(recipe, *pair) for pair in zip(least, greatest, strict=True)], axis=0

@@ -35,8 +35,6 @@ class Sheet:
         chosen: Sequence[str] = (),
     ) -> "Sheet":
         """`unnamed` is the order in a file without names; `chosen` holds "meaning=column"."""
-        if decimal not in (None, ".", ","):
-            raise InputError(f"--decimal is {decimal!r}; use . or ,")
         table, found = read_table(path, decimal), {}
         for choice in chosen:
             meaning, _, column = choice.partition("=")
@@ -86,7 +84,7 @@ class Sheet:
         return self.table.cells(self.index(meaning))
 
     def values(self, meaning: str) -> Floats:
-        return self.table.values(self.index(meaning))
+        return self.table.values(self.index(meaning), counts=meaning == "cycles")
 
     def complaint(self, meaning: str, row: int, remedy: str) -> InputError:
         return InputError(
@@ -118,4 +116,5 @@ class Sheet:
     def unused(self) -> list[str]:
         rest = [i for i in range(len(self.table.names)) if i not in self.found.values()]
         names = ", ".join(self.table.label(i) for i in rest if any(self.table.cells(i)))
-        return [f"{self.path.name}: these columns are not used: {names}."] * bool(names)
+        unused = [f"{self.path.name}: these columns are not used: {names}."] * bool(names)
+        return self.table.warnings + unused

@@ -218,4 +218,6 @@ def read_traverse(
     zones = sheet.cells("zone") if "zone" in sheet.found else None
     if zones and "" in zones:
         raise sheet.complaint("zone", zones.index(""), "Name the zone of every indent.")
+    spelling: dict[str, str] = {}  # HAZ, haz and "HAZ." are one zone
+    zones = zones and [spelling.setdefault(zone.casefold().rstrip("."), zone) for zone in zones]
     return sheet.values("position"), sheet.positives("hardness"), zones

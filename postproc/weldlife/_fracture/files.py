@@ -13,20 +13,22 @@ from .._tables import read_table
 from .geometry import StraightCrack
 
 _DEPTH_NAMES = ("a/S", "a/t", "a/W", "a/B")
+_BENDING_NAMES = ("F_bending", "F_bend", "F_b", "bending")
 
 
 def read_factors(path: Path, decimal: str | None = None) -> StraightCrack:
     """Columns `a/S`, `F` and, optionally, `F_bending`; or just two without names."""
     table = read_table(path, decimal)
+    bent = next(filter(table.has, _BENDING_NAMES), None)
     if len(table.names) == 2 and not any(table.names):
         depth, membrane = 0, 1
     else:
         # A column under any other name may be in mm, which would pass unseen in thin sheet.
         depth = table.find_named(next(filter(table.has, _DEPTH_NAMES), "a/S"))
-        alone = len(table.names) == 2 and not table.has("F_bending")
+        alone = len(table.names) == 2 and not bent
         membrane = 1 - depth if alone else table.find_named("F")
     order = np.argsort(table.values(depth))
-    bending = table.values(table.find_named("F_bending"))[order] if table.has("F_bending") else None
+    bending = table.values(table.find_named(bent))[order] if bent else None
     return StraightCrack(
         table.values(depth)[order], table.values(membrane)[order], bending, f"the table {path}"
     )

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from weldlife_decks._inp.units import MM, Units
+
 from .._arrays import Floats
 from .._errors import InputError, suggest
 from .._event import Event
 from .._loads import read_history
 from .._spectra.files import choose_spectrum
 from .._tables import Columns
-from .._units import internal_unit
+from .._units import internal_unit, same_unit
 from .job import Job
 from .schema import Channel, EventTable, SpectrumTable
 
@@ -77,6 +79,7 @@ def _spectrum(
     spectrum = choose_spectrum(
         given.shape, given.total_cycles, given.peak_cycles, given.blocks, job.file, table.decimal
     )
+    notes += spectrum.warnings
     if spectrum.peak_range not in (None, 1):
         notes.append(
             f"the blocks are scaled so that their largest range, {spectrum.peak_range:g}, is the "
@@ -113,23 +116,27 @@ def _history(job: Job, table: EventTable, channels: Sequence[Channel], notes: li
     notes += [note for file in files.values() for note in file.warnings]
     signals: dict[str, Floats] = {}
     origin: dict[str, Any] = {}
+    intervals = set()
     for channel in channels:
         if channel.name in paths:
             file = files[paths[channel.name]]
             column = _column(file, table, channel.name, alone=per_channel or len(paths) == 1)
-            factor = _unit_factor(file, column, channel, _scale(table, channel.name), notes)
+            factor = _unit_factor(
+                file, column, channel, _scale(table, channel.name), job.units, notes
+            )
             signals[channel.name] = file.values(column) * factor
+            intervals.add(file.interval(column))
             origin[channel.name] = {
                 "file": given[channel.name],
                 "column": file.label(column),
                 "unit": file.units[column],
                 "unit_factor": factor,
             }
+    if len(intervals - {None}) > 1:
+        raise InputError("the channels differ in their sample rates. Resample them to one rate.")
     if len(lengths := {len(signal) for signal in signals.values()}) > 1:
         counts = ", ".join(f"{paths[name].name} {len(signal)}" for name, signal in signals.items())
         raise InputError(f"the files differ in their samples ({counts}). Cut them to one length.")
-    if len({files[path].interval for path in files} - {None}) > 1:
-        raise InputError("the files differ in their sample rates. Resample them to one rate.")
     samples = lengths.pop()
     if samples < 2:
         raise InputError("the history has only one sample. Give at least two.")
@@ -151,16 +158,17 @@ def _column(file: Columns, table: EventTable, name: str, alone: bool) -> int:
 
 
 def _unit_factor(
-    file: Columns, column: int, channel: Channel, scale: float, notes: list[str]
+    file: Columns, column: int, channel: Channel, scale: float, units: Units, notes: list[str]
 ) -> float:
-    """From the file's unit to the channel's, which is N, N mm or MPa unless it says otherwise."""
+    """From the file's unit to the channel's, which is the model's unless it says otherwise."""
     unit, where = file.units[column], f"column {file.label(column)} of {file.path.name}"
     have = internal_unit(unit)
     moment = channel.direction and channel.direction.startswith("m")
     own = channel.unit or (channel.direction and ("N mm" if moment else "N"))
-    want = internal_unit(own) if own else have and (have[0], 1.0)
+    of_model = {"N": units.force, "N mm": units.moment, "MPa": units.stress}
+    want = internal_unit(own) if own else have and (have[0], of_model[have[0]])
     if not have or not want:
-        if unit.strip("- ") and unit != own and scale == 1:
+        if unit.strip("- ") and not same_unit(unit, own or "") and scale == 1:
             notes.append(f"{where} is in {unit}, which is taken as it stands. Check its `scale`.")
         return 1.0
     if have[0] != want[0]:
@@ -174,14 +182,16 @@ def _unit_factor(
         )
         return 1.0
     factor = have[1] / want[1]
-    if factor != 1 and np.isclose(abs(scale), factor, rtol=0.5):
+    factor = 1.0 if np.isclose(factor, 1, rtol=1e-12, atol=0) else factor
+    if factor != 1 and scale != 1 and np.isclose(abs(scale), factor, rtol=0.5, atol=0):
         raise InputError(
             f"{where} is converted from {unit} already, so a `scale` of {scale:g} would convert it "
             "twice. Remove the scale."
         )
     if factor != 1 and not own:
+        target = want[0] if units == MM else "the deck's units"
         notes.append(
-            f"{where} was converted from {unit} to {want[0]}. If the `step_load` of channel "
-            f"{channel.name} is not in {want[0]}, give that channel its `unit`."
+            f"{where} was converted from {unit} to {target}. If the `step_load` of channel "
+            f"{channel.name} is not in {target}, give that channel its `unit`."
         )
     return factor

@@ -10,6 +10,7 @@ import numpy as np
 
 from weldlife_decks._inp.deck import Deck
 from weldlife_decks._inp.solver_copy import static_copy
+from weldlife_decks._inp.units import Units
 from weldlife_decks._solver.ccx import JOB, run_ccx
 
 from .._errors import InputError, SolverError
@@ -36,12 +37,13 @@ def export_fields(job: Job, folder: Path, progress: Progress) -> dict[str, Path]
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".weldlife-", dir=folder) as name:
-            scratch, converted = Path(name), {}
+            scratch = Path(name)
+            converted: dict[int, list[Path]] = {}
             for deck in {id(deck): deck for deck, _, _ in model.cases}.values():
                 steps = sorted({step for own, step, _ in model.cases if own is deck})
                 converted[id(deck)] = _convert(deck, steps, scratch / str(len(converted)), progress)
             for (deck, step, load), path in zip(model.cases, files.values(), strict=True):
-                _save_per_unit(converted[id(deck)][step - 1], load, scratch / path.name)
+                _save_per_unit(converted[id(deck)][step - 1], load, deck.units, scratch / path.name)
             for path in files.values():
                 (scratch / path.name).replace(path)
     except OSError as error:
@@ -61,6 +63,7 @@ def _convert(deck: Deck, steps: list[int], folder: Path, progress: Progress) -> 
         text = static_copy(deck, deck.used_steps(steps)).text
         run_ccx(folder, _OWN_OUTPUT.sub(_OUTPUT, text), progress)
     progress("ccx2paraview")
+    _narrow_exponents(folder / f"{JOB}.frd")
     # It logs to the root logger, which it would otherwise set up to print.
     logging.getLogger().addHandler(quiet := logging.NullHandler())
     try:
@@ -75,12 +78,21 @@ def _convert(deck: Deck, steps: list[int], folder: Path, progress: Progress) -> 
     return files
 
 
-def _save_per_unit(source: Path, load: float, target: Path) -> None:
+def _narrow_exponents(path: Path) -> None:
+    """Some Windows builds write three-digit exponents, which break the file's fixed columns."""
+    if re.search(rb"\d\.\d{5}E[-+]\d{3}", text := path.read_bytes()):
+        wide = re.compile(rb"-?\d\.\d{5}E[-+]\d{3}")
+        path.write_bytes(wide.sub(lambda number: b"%12.5E" % float(number[0]), text))
+
+
+def _save_per_unit(source: Path, load: float, units: Units, target: Path) -> None:
     import pyvista
 
     grid: Any = pyvista.read(source)
+    grid.points = grid.points * units.length
     for name in list(grid.point_data):
         values = np.asarray(grid.point_data[name])
+        values *= units.length if name == "U" else units.stress
         values /= abs(load) if name.endswith("_Mises") else load
         if name.endswith("_Principal"):
             values[:, :3] = np.sort(values[:, :3], axis=1)

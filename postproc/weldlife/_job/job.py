@@ -1,6 +1,5 @@
 """Reading a job file."""
 
-import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,19 +8,18 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from weldlife_decks._inp.units import MM, SYSTEMS, Units
+from weldlife_decks._paths import find_file
+
 from .._criteria import CRITERIA
 from .._criteria.criterion import Criterion, Residue, Survivals
 from .._errors import InputError, suggest
 from .._settings import Name, Number, Positive, Table
-from .._text import read_text
+from .._tables import split_sheet
+from .._text import read_toml
 from .model_schema import BuiltinModel, DeckModel, GeometryModel
 from .schema import Channel, Counted, EventTable, GaugeTable, SteelTable, WeldTable
 from .validation import Model, validated
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 JOB_FORMAT = 1
 _Tables = tuple[dict[str, Any], ...]
@@ -71,8 +69,14 @@ class Job:
 
     def file(self, name: str) -> Path:
         """Paths are relative to the job file, and may be written as on Windows."""
-        path = self.path.parent / name
-        return path if path.exists() else self.path.parent / name.replace("\\", "/")
+        file, sheet = split_sheet(name)
+        path = find_file(file, self.path.parent) or self.path.parent / file.replace("\\", "/")
+        return path.with_name(f"{path.name}#{sheet}") if sheet else path
+
+    @property
+    def units(self) -> Units:
+        """Those of the model's decks."""
+        return SYSTEMS[self.model.units] if isinstance(self.model, DeckModel) else MM
 
     @contextmanager
     def table(self, kind: str, name: str) -> Iterator[None]:
@@ -81,16 +85,6 @@ class Job:
             yield
         except InputError as error:
             raise InputError(f"{self.path}, {kind} {name}: {error}") from None
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(read_text(path))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            f"{path} is not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
-            "point, and a path with backslashes 'single quotes'."
-        ) from None
 
 
 def read_job(path: Path) -> Job:

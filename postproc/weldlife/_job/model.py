@@ -117,7 +117,7 @@ def prepare_model(job: Job, channels: list[Channel], progress: Progress) -> Mode
 
 def _from_decks(job: Job, table: DeckModel, channels: list[Channel]) -> Model:
     paths = [job.file(channel.deck or str(table.deck)) for channel in channels]
-    decks = {path: read_deck(path, solids=True) for path in dict.fromkeys(paths)}
+    decks = {path: read_deck(path, solids=True, units=job.units) for path in dict.fromkeys(paths)}
     cases = []
     for path, channel in zip(paths, channels, strict=True):
         if channel.step is None and len(decks[path].steps) > 1:

@@ -1,8 +1,12 @@
 """The three kinds of [model] table."""
 
+import re
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field
+from pydantic_core import PydanticCustomError
+
+from weldlife_decks._inp.units import SYSTEMS
 
 from .._settings import Name, Number, Point, Positive, Table
 from .schema import WeldShape
@@ -45,8 +49,24 @@ class SupportTable(Place):
     ) = None
 
 
+def _system(name: object) -> object:
+    """Any spelling of a system of units, such as "m, N, Pa", or "m" or "SI" for it."""
+    words = re.findall("[a-z]+", name.lower()) if isinstance(name, str) else []
+    words = ["m"] if words == ["si"] else words
+    return next((own for own in SYSTEMS if words and set(words) <= set(own.lower().split("-"))
+                 and words[0] == own.partition("-")[0]), name)  # fmt: skip
+
+
+def _known_system(name: str) -> str:
+    if name not in SYSTEMS:
+        raise PydanticCustomError("units", f"use one of {', '.join(SYSTEMS)}")
+    return name
+
+
 class DeckModel(Table):
+    units: Annotated[str, BeforeValidator(_system), AfterValidator(_known_system)] = "mm-N-MPa"
     deck: Name | None = None
+    steel: Name | None = None
 
 
 class MeshedModel(Table):

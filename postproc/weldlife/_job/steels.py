@@ -9,8 +9,9 @@ from .._arrays import Floats, Ints, Texts
 from .._curves.hardness import strength_from_hardness
 from .._curves.steels import STEELS
 from .._errors import InputError, suggest
+from .._text import read_toml
 from .._unit_stress import Steel, UnitStresses
-from .job import Job, JobSteel, read_toml
+from .job import Job, JobSteel
 from .schema import Band
 from .validation import validated
 

@@ -79,7 +79,7 @@ def survey(path: Path, thickness: float | None = None, final_mesh: bool = False)
         job = read_job(path)
         if not isinstance(job.model, DeckModel):
             return _of_drawing(job_layout(job, job.model).drawing, final_mesh)
-        deck = read_deck(job.file(job.model.deck or str(job.channels[0].deck)))
+        deck = read_deck(job.file(job.model.deck or str(job.channels[0].deck)), units=job.units)
         found = _of_deck(deck)
         if any(weld.toe for weld in job.welds):
             return found

@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
+from .._tables import Signals
 from .._text import read_bytes
-from .signals import Signals, padded_text
+from .binary import padded_text
 
 _HEADER = 512
 
@@ -42,5 +43,5 @@ def _signal(path: Path, data: bytes, order: str, count: int, rate: float) -> Sig
         [padded_text(data[356:380])],
         [padded_text(data[432:448])],
         [signal],
-        interval=float(f"{1 / rate:.6g}"),
+        intervals=[1 / rate],
     )

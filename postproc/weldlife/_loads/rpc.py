@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from .._errors import InputError
+from .._tables import Signals
 from .._text import read_bytes
-from .signals import Signals, padded_text
+from .binary import padded_text
 
 _BLOCK, _RECORD, _KEY = 512, 128, 32
 _ORDERS = {"BINARY": "<", "BINARY_IEEE_LITTLE_END": "<", "BINARY_IEEE_BIG_END": ">"}
@@ -83,8 +84,8 @@ def read_rpc(path: Path) -> Signals:
                 f"{path.name} holds floats, which are taken as they stand; its SCALE.CHAN factors "
                 "are not applied. If its writer meant them to be, give them as the event's `scale`."
             ]
-    interval = float(f"{header.number('DELTA_T'):.6g}") if "DELTA_T" in header.records else None
+    interval = header.number("DELTA_T") if "DELTA_T" in header.records else None
     names, units = (
         [header.records.get(f"{key}.CHAN_{i}", "") for i in numbers] for key in ("DESC", "UNITS")
     )
-    return Signals(path, names, units, signals, interval=interval, warnings=warnings)
+    return Signals(path, names, units, signals, intervals=[interval] * channels, warnings=warnings)

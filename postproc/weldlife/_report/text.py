@@ -1,19 +1,13 @@
 """The report's words: the verdict, and the inputs as a checker needs them."""
 
-import hashlib
-import re
-from collections.abc import Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import tomli_w
 
+from .._job.inputs import checksum, included_files, named_files
 from .._output.terminal import describe_location, format_life
 from .._results import Outcome
-
-_INCLUDE = re.compile(rb"^[ \t]*\*INCLUDE\s*,\s*INPUT\s*=\s*\"?([^\"\r\n]+)", re.I | re.MULTILINE)
-_NOT_FILES = {"name", "criterion", "builtin"}
 
 
 def number(value: float | None) -> str:
@@ -87,39 +81,14 @@ def job_text(summary: dict[str, Any]) -> str:
 def input_files(outcome: Outcome) -> list[dict[str, Any]]:
     """Name, size and checksum of every file that the job or one of its decks names."""
     folder, found = outcome.job_path.parent, {}
-    waiting = [(name, folder) for name in _texts(outcome.summary["job"])]
-    while waiting:
-        name, base = waiting.pop(0)
-        with suppress(OSError, ValueError):
-            path = base / name if (base / name).exists() else base / name.replace("\\", "/")
-            if path.resolve() in found or not path.is_file():
-                continue
-            found[path.resolve()] = {
-                "name": name,
-                "size": path.stat().st_size,
-                "sha256": _sum(path),
-            }
-            if path.suffix.lower() in (".inp", ".msh", ".nam", ".inc"):
-                included = [
-                    m.decode(errors="replace").strip() for m in _INCLUDE.findall(path.read_bytes())
-                ]
-                waiting += [(each, own) for each in included for own in (base, path.parent)]
+    for named in named_files(outcome.summary["job"], folder):
+        with suppress(OSError):
+            for path in included_files(named):
+                found[path.resolve()] = {
+                    "name": (
+                        path.relative_to(folder) if folder in path.parents else path
+                    ).as_posix(),
+                    "size": path.stat().st_size,
+                    "sha256": checksum(path),
+                }
     return list(found.values())
-
-
-def _sum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(1 << 20):
-            digest.update(block)
-    return digest.hexdigest()
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict):
-        yield from _texts([own for key, own in value.items() if key not in _NOT_FILES])
-    elif isinstance(value, list | tuple):
-        for own in value:
-            yield from _texts(own)

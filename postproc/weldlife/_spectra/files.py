@@ -1,10 +1,12 @@
 """A spectrum as a command or a job names it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from .._errors import InputError
 from .._fitting.columns import CYCLES, Sheet
+from .._units import internal_unit
 from .spectrum import DIN_15018, Spectrum
 
 _COLUMNS = {
@@ -43,4 +45,12 @@ def choose_spectrum(
         )
     ranges = sheet.positives("range") * sheet.stress_factor("range")
     ranges *= 2 if "amplitude" in sheet.name("range") else 1
-    return Spectrum.from_blocks(ranges, sheet.cycles("cycles", zero=True), total_cycles)
+    spectrum = Spectrum.from_blocks(ranges, sheet.cycles("cycles", zero=True), total_cycles)
+    warnings = sheet.unused()
+    if (unit := internal_unit(sheet.unit("range"))) and unit[0] != "MPa":
+        warnings.append(
+            f"{sheet.path.name}: the ranges are in {sheet.unit('range')}, which is no stress, so "
+            "only their ratios hold."
+        )
+        spectrum = replace(spectrum, peak_range=1.0)
+    return replace(spectrum, warnings=tuple(warnings))

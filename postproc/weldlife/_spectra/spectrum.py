@@ -33,6 +33,7 @@ class Spectrum:
     counts: Floats
     shape: float | None = None
     peak_range: float | None = None
+    warnings: tuple[str, ...] = ()  # about its file
 
     @staticmethod
     def from_shape(shape: float, total_cycles: float, peak_cycles: float = 1.0) -> "Spectrum":

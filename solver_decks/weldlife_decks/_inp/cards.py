@@ -1,6 +1,5 @@
 """A deck's text as keyword cards, with its included files in place."""
 
-import codecs
 import math
 import re
 from collections.abc import Iterator
@@ -8,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from .._errors import ModelError
+from .includes import Source, read_source
 
-MAX_INCLUDE_DEPTH = 50
 _BLANKS = str.maketrans("", "", ' \t"\xa0\x1a\ufeff')
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:D|(?=[+-]\d+$))")
 
@@ -63,6 +62,8 @@ class Card:
 
 def parse_number(text: str) -> float | None:
     """Read a number, also in Fortran's forms 1.D3 and 1.-103."""
+    if "_" in text:  # Python would skip it
+        return None
     try:
         return float(text)
     except ValueError:
@@ -80,7 +81,7 @@ def normal_name(name: str) -> str:
 def read_cards(path: Path, text: str | None = None) -> list[Card]:
     """`text` stands in for the file's content."""
     cards: list[Card] = []
-    for row in _rows(path, _read_text(path) if text is None else text, path.parent, ()):
+    for row in _rows(read_source(path, text)):
         if row.fields[0].startswith("*"):
             pairs = (entry.partition("=") for entry in row.fields[1:] if entry)
             cards.append(Card(row.fields[0][1:], {key: value for key, _, value in pairs}, row))
@@ -91,45 +92,9 @@ def read_cards(path: Path, text: str | None = None) -> list[Card]:
     return cards
 
 
-def _rows(path: Path, content: str, root: Path, parents: tuple[Path, ...]) -> Iterator[Row]:
-    for number, text in enumerate(re.split(r"\r\n|\r|\n", content), start=1):
-        line = text.translate(_BLANKS).upper().rstrip(",")
-        if not line or line.startswith("**"):
-            continue
-        row = Row(line.split(","), path, number)
-        if row.fields[0] != "*INCLUDE":
-            yield row
-            continue
-        included = _included_path(text, row, root)
-        chain = (*parents, path.resolve())
-        if included.resolve() in chain:
-            raise row.error(f"{included.name} includes itself. Remove this *INCLUDE.")
-        if len(chain) > MAX_INCLUDE_DEPTH:
-            raise row.error(f"*INCLUDE is nested over {MAX_INCLUDE_DEPTH} deep. Flatten the deck.")
-        yield from _rows(included, _read_text(included), root, chain)
-
-
-def _included_path(text: str, row: Row, root: Path) -> Path:
-    match = re.search(r"input\s*=\s*(?:\"([^\"]+)\"|([^,]+))", text, re.IGNORECASE)
-    if not match:
-        raise row.error("*INCLUDE needs the parameter INPUT=.")
-    name = (match[1] or match[2]).strip()
-    # ccx looks beside the main deck; people also expect the including file's folder.
-    for folder in (root, row.file.parent):
-        for spelling in (name, name.replace("\\", "/"), name.replace(" ", "")):
-            if (folder / spelling).is_file():
-                return folder / spelling
-    raise row.error(f"the included file {name} is not in {root}. Correct the path.")
-
-
-def _read_text(path: Path) -> str:
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ModelError(f"{path}: {error.strerror}. Correct the deck's path.") from None
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", errors="replace")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+def _rows(source: Source) -> Iterator[Row]:
+    for number, text in enumerate(source.text.split("\n"), start=1):
+        if number in source.included:
+            yield from _rows(source.included[number])
+        elif (line := text.translate(_BLANKS).upper().rstrip(",")) and not line.startswith("**"):
+            yield Row(line.split(","), source.path, number)

@@ -112,7 +112,9 @@ def read_deck(path: Path, text: str | None = None, solids: bool = False, units: 
     return Deck(path, entities, model, followed, links, mesh, body, units)
 
 
-def _solid_mesh(path: Path, entities: Entities, cards: list[Card], units: Units) -> tuple[ShellMesh, Solids]:
+def _solid_mesh(
+    path: Path, entities: Entities, cards: list[Card], units: Units
+) -> tuple[ShellMesh, Solids]:
     ids = sorted(i for i, (kind, _) in entities.elements.items() if kind.startswith("C3D"))
     types = np.array([entities.elements[i][0] for i in ids])
     if unfit := set(types.tolist()) - SOLID_TYPES.keys():
@@ -190,7 +192,9 @@ def _mesh(
     )
 
 
-def _sections(cards: list[Card], entities: Entities, keyword: str, units: Units) -> dict[int, _Section]:
+def _sections(
+    cards: list[Card], entities: Entities, keyword: str, units: Units
+) -> dict[int, _Section]:
     """By element. The last section wins, as in ccx."""
     elastic: dict[str, Card] = {}
     material = ""

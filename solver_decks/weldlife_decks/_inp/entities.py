@@ -130,6 +130,8 @@ def _add_set(card: Card, entities: Entities) -> None:
                 undefined.append(entry)
             else:
                 members += _members(entry, row, kind, ids, sets)
+                if len(members) > 100 * len(ids) + 1000:
+                    raise row.error(f"set {name} lists its members over and over. Mend it.")
     sets.setdefault(name, []).extend(members)
     if undefined:
         entities.warnings.append(

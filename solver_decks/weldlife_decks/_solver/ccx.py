@@ -6,12 +6,13 @@ import shutil
 import signal
 import subprocess
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
 from .._errors import SolveError
+from .._watchdog import watched
 
 JOB = "model"
 HOW_TO_INSTALL = (
@@ -55,27 +56,18 @@ def run_ccx(folder: Path, text: str, progress: Progress) -> Log:
     environment = {"OMP_NUM_THREADS": "1", **os.environ}
     # Into a pipe, ccx would print its progress only when it ends.
     reading, writing = os.openpty() if hasattr(os, "openpty") else os.pipe()
-    with os.fdopen(reading, errors="replace") as output:
+    streams = {"stdin": subprocess.DEVNULL, "stdout": writing, "stderr": writing}
+    with os.fdopen(reading, errors="replace") as output, ExitStack() as stack:
         try:
-            process = subprocess.Popen(
-                [program, "-i", JOB],
-                cwd=folder,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=writing,
-                stderr=writing,
+            process = stack.enter_context(
+                watched([program, "-i", JOB], folder, cwd=folder, env=environment, **streams)
             )
         except OSError as error:
             message = f"{program} does not start: {error.strerror}. {HOW_TO_INSTALL}"
             raise SolveError(message) from None
         finally:
             os.close(writing)
-        with process:
-            try:
-                text = _follow(output, progress)
-            except BaseException:
-                process.kill()
-                raise
+        text = _follow(output, progress)
     return _judge(text, process.returncode)
 
 
@@ -98,6 +90,12 @@ def _judge(output: str, status: int) -> Log:
     for message in messages:
         if message.startswith("*ERROR") or _FATAL_WARNINGS.search(message):
             raise SolveError(f"ccx reports: {message} Correct the deck.")
+    if "No space left" in output or -status == getattr(signal, "SIGXFSZ", None):
+        raise SolveError(
+            "ccx cannot write its files, as the disk or the quota is full. Free some space, or set "
+            "TMPDIR to another folder.",
+            killed=True,
+        )
     if status < 0:
         raise SolveError(
             f"ccx was stopped by signal {-status}. It crashed, was killed or ran out of memory; "

@@ -26,7 +26,7 @@ class RawResults:
 
 
 def read_results(folder: Path, deck: Deck, copy: SolverCopy) -> RawResults:
-    """The results of the wanted steps."""
+    """The results of the wanted steps, in mm and MPa."""
     import pyvista_frd
 
     case_count = copy.weights.shape[1]
@@ -36,6 +36,9 @@ def read_results(folder: Path, deck: Deck, copy: SolverCopy) -> RawResults:
     except (OSError, pyvista_frd.FRDError) as error:
         raise SolveError(f"ccx left no readable results ({error}). {_REMEDY}") from None
     try:
+        # A number that is cut short would still be a number.
+        if not text.endswith(b"\n"):
+            raise SolveError(f"ccx wrote incomplete stresses. {_REMEDY}")
         tables = re.split(rb"stresses \(elem, integ\.pnt\.[^\n]*\n", text)[1:]
         if len(tables) != case_count or frd.n_steps != case_count:
             raise SolveError(
@@ -45,10 +48,13 @@ def read_results(folder: Path, deck: Deck, copy: SolverCopy) -> RawResults:
         moved = np.array([frd.array(case, 0) for case in range(case_count)])
         points, cell_ids = np.array(frd.points), np.array(frd.cell_ids)
         offsets, connectivity = np.array(frd.cell_offsets), np.array(frd.cell_connectivity)
+    except (IndexError, ValueError, pyvista_frd.FRDError):
+        raise SolveError(f"ccx wrote incomplete displacements. {_REMEDY}") from None
     finally:
         frd.close()
 
-    stress_ids, stress = _stresses(tables, copy.weights)
+    points, moved = points * deck.units.length, moved * deck.units.length
+    stress_ids, stress = _stresses(tables, copy.weights * deck.units.stress)
     blocks = []
     for kind in map(str, np.unique(deck.elements.element_types)):
         rows = np.flatnonzero(deck.elements.element_types == kind)
@@ -79,7 +85,7 @@ def _find(ids: Ints, wanted: Ints, count: int) -> Ints:
 
 
 def _stresses(tables: list[bytes], weights: Floats) -> tuple[Ints, Floats]:
-    cases = [_table(table) for table in tables]
+    cases = [_table(table, case) for case, table in enumerate(tables, start=1)]
     if len({case.shape for case in cases}) > 1 or not all(np.isfinite(c).all() for c in cases):
         raise SolveError(f"ccx wrote stresses that are incomplete or not finite. {_REMEDY}")
     # The .dat order is xx yy zz xy xz yz.
@@ -87,8 +93,15 @@ def _stresses(tables: list[bytes], weights: Floats) -> tuple[Ints, Floats]:
     return cases[0][:, 0].astype(np.int64), np.tensordot(weights, stress, 1)
 
 
-def _table(text: bytes) -> Floats:
+def _table(text: bytes, case: int) -> Floats:
     body = re.split(rb"\r?\n\s*\r?\n", text.lstrip(b"\r\n"), maxsplit=1)[0]
+    # Windows spells NaN as -1.#IND, which must not be read as -1.
+    if marks := [at for mark in (b"#", b"N", b"n") if (at := body.find(mark)) >= 0]:
+        element = body[body.rfind(b"\n", 0, min(marks)) + 1 :].split()[0].decode("latin-1")
+        raise SolveError(
+            f"ccx wrote a stress that is not finite for element {element} in load case {case}. "
+            + _REMEDY
+        )
     try:
         return np.loadtxt(io.BytesIO(body), usecols=range(8), ndmin=2)
     except ValueError:

@@ -13,6 +13,7 @@ from .._inp.deck import Deck
 from .._inp.normals import normal_warnings
 from .._inp.solver_copy import SolverCopy, green_copy, static_copy
 from .._inp.steps import Step
+from .._inp.units import MM
 from .._stress.fields import Block
 from .ccx import Progress, find_ccx, run_ccx
 from .restraint import check_restraint
@@ -54,6 +55,7 @@ def solve(
         return _solve(deck, steps, static, progress)
 
     content = static.text.encode() + static.weights.tobytes() + static.turned.tobytes()
+    content += b"" if deck.units == MM else repr(deck.units).encode()
     arrays, hit = cached("solve", content, compute)
     types = deck.elements.element_types
     blocks = [

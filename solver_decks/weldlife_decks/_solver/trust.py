@@ -73,6 +73,7 @@ def _imbalance(deck: Deck, step: Step, carried: NodalLoads, case: int) -> Floats
     loaded = deck.node_indices(node for node, _ in step.forces)
     for index, ((node, dof), value) in zip(loaded, step.forces.items(), strict=True):
         applied[index, (dof - 1) % 3 + 3 if node in turning else dof - 1] += value
+    applied *= np.repeat([deck.units.force, deck.units.moment], 3)
     net = np.zeros((len(origin), 6))
     arm = carried.middle - origin[group[nodes]]
     np.add.at(net, group[nodes], np.hstack([force, moment + np.cross(arm, force)]))

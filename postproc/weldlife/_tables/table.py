@@ -1,0 +1,76 @@
+"""A table's cells, and the numbers in them."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import InputError
+from .columns import Columns
+from .numbers import Exact, evidence, looks_numeric, parse, parse_all
+
+
+@dataclass(frozen=True, eq=False)
+class TextTable(Columns):
+    """`decimal` is the mark that the user gave, if any."""
+
+    rows: list[list[str]]
+    lines: list[int]
+    decimal: str | None
+    separator: str
+
+    def cells(self, index: int) -> list[str]:
+        return [row[index] if index < len(row) else "" for row in self.rows]
+
+    def values(self, index: int, counts: bool = False) -> Floats:
+        """`counts` says that the numbers are mostly whole, so that 152.000 is suspect."""
+        cells, mark = self.cells(index), self.mark(index, counts)
+        values = parse_all(cells, mark)
+        if not np.isfinite(values).all():
+            raise self._fault(index, int(np.argmin(np.isfinite(values))), mark)
+        return values
+
+    def mark(self, index: int, counts: bool = False) -> str:
+        """A column's decimal mark: from its own cells, or else from the other columns."""
+        own, doubt = evidence(cells := self.cells(index))
+        if self.decimal or doubt is None:
+            return self.decimal or own or "."
+        seen = "," if "," in cells[doubt] else "."
+        others = {mark for i in range(len(self.names)) if (mark := evidence(self.cells(i))[0])}
+        whole = [abs(int(c)) for c in cells if re.fullmatch(r"[-+]?\d{1,18}", c)]
+        if max(whole, default=0) >= 1000 or (seen, self.separator) == (".", ","):
+            return seen
+        if len(others) == 1 and not (counts and seen in others):
+            return others.pop()
+        # A program that writes 7.200 for 7.2 also writes 150.000 for 150.
+        dotted = [c for c in cells if seen in c and not isinstance(c, Exact)]
+        grouped = bool(whole) and (
+            any(cell.endswith("0") for cell in dotted)
+            or all(abs(parse(cell, seen)) < max(whole) for cell in dotted)
+        )
+        # Commas in a comma-separated file were quoted by a program, and programs are consistent.
+        if self.separator == "," and not others and (counts or grouped):
+            return "."
+        if seen == "." and not (counts or grouped or others or self.separator == ";"):
+            return seen
+        raise InputError(
+            f"{self.path}, line {self.lines[doubt]}: {cells[doubt]} may have a decimal mark or a "
+            'thousands separator. Set `decimal` (--decimal) to the decimal mark, "," or ".".'
+        )
+
+    def refuse_stray_rows(self) -> None:
+        """A row such as "rate,800" among samples would pass unseen if time is not read."""
+        stray = [i for i, row in enumerate(self.rows) if row[0] and not looks_numeric(row[0])]
+        if stray and 2 * len(stray) < len(self.rows) and len(self.names) > 1:
+            raise self._fault(0, stray[0], ".")
+
+    def _fault(self, index: int, row: int, mark: str) -> InputError:
+        cell = self.cells(index)[row]
+        other = np.isfinite(parse(cell, "," if mark == "." else "."))
+        return InputError(
+            f"{self.path}, line {self.lines[row]} (data row {row + 1}): column "
+            f"{self.label(index)} is {repr(cell[:60]) if cell else 'empty'}, not a finite number"
+            + (f' with the decimal mark "{mark}"' if other else "")
+            + ". Mend the value or delete the row."
+        )
