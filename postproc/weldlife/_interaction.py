@@ -4,16 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ._arrays import Floats
+from ._arrays import Floats, Mask
 from ._event import Event
 
 _PROPORTIONAL = 0.99
 # Below this share of the normal stress, shear does not make a loading non-proportional.
 _SLIGHT_SHEAR = 0.15
+# Of the most damaging event.
+_NOTABLE_DAMAGE = 0.1
 
 
-def load_covariance(events: Sequence[Event]) -> Floats:
-    """[C, C]: of the loads within each event, summed over the events that happen."""
+def load_covariance(events: Sequence[Event], by_cycles: bool = False) -> Floats:
+    """[C, C]: of the loads within each event, summed over the events that happen.
+
+    `by_cycles` weights each with its repeats, and a spectrum also with its cycles.
+    """
     total = np.zeros((events[0].loads.shape[1],) * 2)
     for event in events:
         if event.counts is None:
@@ -21,7 +26,9 @@ def load_covariance(events: Sequence[Event]) -> Floats:
         else:
             moves = (event.loads[::2] - event.loads[1::2])[event.counts > 0] / 2
         if event.repeats and len(moves):
-            total += moves.T @ moves / len(moves)
+            cycles = event.repeats * (1 if event.counts is None else event.counts.sum())
+            # A variance is a square of stress, and damage goes with about its fourth power.
+            total += moves.T @ moves / len(moves) * (cycles**0.5 if by_cycles else 1)
     return total
 
 
@@ -34,11 +41,25 @@ def variances(normal: Floats, shear: Floats, covariance: Floats) -> tuple[Floats
     return of(normal, normal), of(shear, shear), of(normal, shear)
 
 
-def comparison_values(normal: Floats, shear: Floats, events: Sequence[Event]) -> Floats:
-    """[P]: the IIW's 1 where the two stresses move in proportion, and else 0.5."""
-    first, second, both = variances(normal, shear, load_covariance(events))
-    slight = np.minimum(first, second) <= _SLIGHT_SHEAR**2 * np.maximum(first, second)
-    return np.where(slight | (both**2 >= _PROPORTIONAL**2 * first * second), 1.0, 0.5)
+def comparison_values(
+    normal: Floats, shear: Floats, events: Sequence[Event], damage: Floats
+) -> Floats:
+    """[P]: the IIW's 1 where the two stresses move in proportion, and else 0.5.
+
+    That must hold over all events together, and in each that has a notable share of the `damage`
+    [P, events]: a rare large load would otherwise hide the loads that use up the life.
+    """
+
+    def proportional(some: Sequence[Event]) -> Mask:
+        first, second, both = variances(normal, shear, load_covariance(some))
+        slight = np.minimum(first, second) <= _SLIGHT_SHEAR**2 * np.maximum(first, second)
+        return slight | (both**2 >= _PROPORTIONAL**2 * first * second)
+
+    holds = proportional(events)
+    notable = damage >= _NOTABLE_DAMAGE * damage.max(axis=1, keepdims=True)
+    for event, counts in zip(events, notable.T, strict=True):
+        holds &= proportional([event]) | ~counts
+    return np.where(holds, 1.0, 0.5)
 
 
 def interaction_sum(damage: Floats, powers: tuple[float, float]) -> Floats:

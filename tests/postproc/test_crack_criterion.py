@@ -38,7 +38,7 @@ def test_a_station_lives_as_long_as_a_single_crack(job, state, bending_ratio):
     assert found["inspection_interval"] == pytest.approx(interval, rel=2e-3)
     assert found["final_length"] == pytest.approx(alone["final_length"], rel=2e-3)
     assert (found["stop"], found["final_depth"]) == ("final-depth", pytest.approx(2.4))
-    assert warnings == []
+    assert ["Mk is optimistic" in text for text in warnings] == [True] * bending_ratio
 
 
 def test_every_setting_reaches_the_crack(job):

@@ -158,7 +158,9 @@ def _print(summary: dict[str, Any]) -> None:
         print_table(model["source"], ["equation", "R²"], rows, 1)
     for each in summary["curves"]:
         table, source = each["table"], each["source"].removeprefix(f"{each['name']}, ")
-        values = (f"{k} {v:.5g}" for k, v in each.items() if isinstance(v, int | float))
+        values = (
+            f"{k} {v:.5g}" for k, v in each.items() if isinstance(v, int | float) and v is not True
+        )
         print_table(
             f"{each['name']}: {source}\n{', '.join(values)}",
             ["cycles", *(f"{life:.0e}".replace("+0", "") for life in _LIVES)],

@@ -10,7 +10,7 @@ from pydantic import Field
 from .._arrays import Floats
 from .._errors import InputError
 from .._event import Event
-from .._fracture.geometry import ASPECT_RATIO, TOE_DEPTH, ToeCrack
+from .._fracture.geometry import ASPECT_RATIO, MK_LIFE_RATIO, TOE_DEPTH, ToeCrack
 from .._fracture.growth import (
     ABSURD_STRESS,
     COARSE_STEP,
@@ -84,6 +84,7 @@ class CrackGrowth(Criterion):
         warnings += self._warnings(mesh, stations, life, extremes, min(factors.values()))
         warnings += self._across_events(mesh, stations, worst, cracks[worst], events)
         warnings += self._longer_than_weld(mesh, stations, worst, cracks[worst])
+        warnings += self._crack.doubts(_bending_ratio(stations, cracks, extremes, events))
         columns = {
             "stress_min": extremes[:, 0],
             "stress_max": extremes[:, 1],
@@ -237,6 +238,24 @@ class CrackGrowth(Criterion):
             f"another's highest would shorten the life at {_node(mesh, stations, i)} by over 10%. "
             "Add it as an event with `between`."
         ]
+
+
+def _bending_ratio(
+    stations: Stations, cracks: Sequence[Growth], extremes: Floats, events: Sequence[Event]
+) -> float:
+    """The highest share of bending in the range, among the stations that Mk's error could make
+    the worst, each in the event that grows its crack most. If none grows, at the widest range.
+    """
+    life = np.array([crack.life for crack in cracks])
+    rows = np.flatnonzero((life <= MK_LIFE_RATIO * life.min()) & np.isfinite(life))
+    ratios = [0.0]
+    for i in rows.tolist() or [int(np.ptp(extremes, axis=1).argmax())]:
+        loads = events[int(cracks[i].shares.argmax())].loads
+        membrane, bending = (
+            np.ptp(loads @ own[i]) for own in (stations.membrane, stations.bending)
+        )
+        ratios.append(float(bending / max(membrane + bending, 1e-300)))
+    return max(ratios)
 
 
 def _node(mesh: Mesh, stations: Stations, i: int) -> str:

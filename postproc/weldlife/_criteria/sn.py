@@ -32,7 +32,7 @@ from .blind_spots import unseen_at_welds
 from .code_checks import code_warnings
 from .counting import STRUCTURAL_STRESS, Recipe, count_damage, event_sums
 from .criterion import Assessment, Criterion, Locations
-from .curve_checks import curve_warnings
+from .curve_checks import curve_warnings, range_limit
 from .shear import with_shear
 from .surface import steel_values
 from .weld_stress import hot_spot_angle, hot_spot_stress, nominal_stress
@@ -86,6 +86,7 @@ class PlainSN(Criterion):
         result = count_damage(settings, recipe, stresses.mesh, events)
         for check in (code_warnings, curve_warnings):
             result.warnings.extend(check(design, settings, recipe, result, events))
+        result.warnings.extend(range_limit(design, stresses.mesh, result))
         if self.shear_curve or self.interaction:
             return settings._with_shear(result, design, stresses.mesh, stations, events)
         if self.stress != "shear":
@@ -215,6 +216,7 @@ class PlainSN(Criterion):
             raise InputError(f"in shear, {error}") from None
         for check in (code_warnings, curve_warnings):
             shear.warnings.extend(check(along, settings, recipe, shear, events))
+        shear.warnings.extend(range_limit(along, mesh, shear))
         powers, limit = (1.0, 1.0), np.ones(len(stations))
         if rule == "iiw":
             powers = 2 / design.curve.slope, 2 / along.curve.slope

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._errors import InputError
 from .._fitting.checks import check_positive, positives
+from .fitted import FittedCurve
 from .sn import SNCurve
 
 SOURCE = "Tello-Castejon, doi:10.1016/j.engfailanal.2019.104268, equations 17 and 18"
@@ -56,7 +57,9 @@ def tello_curve(
     fat = _BASE_FAT + 1000 * model.gradient / (ratio - model.pole)
     outside = bool(validity_warnings(yield_strength, taz_strength, model))
     source = model.source + "; outside its range of validity" * outside
-    return SNCurve(fat, 1 / exponent, weibull_shape=weibull_shape, source=source)
+    return FittedCurve(
+        fat, 1 / exponent, weibull_shape=weibull_shape, source=source, zero_mean=True
+    )
 
 
 def refit_tello(

@@ -131,9 +131,9 @@ def fit_hybrid(
         "specimens": specimen_rows(everyone, used=used, suspect=suspect),
         "warnings": warnings + programme_warnings(everyone, suspect, scale),
     }
-    source = f"hybrid method on {describe_tests(tests, fatigue_coefficient)}, seed {seed}"
+    source = f"hybrid method on {describe_tests(tests)}, seed {seed}"
     line = Line(float(at_pivot + slope * np.log10(pivot)), slope, scale, shift)
-    return curve_fit(line, source, survival, confidence, details)
+    return curve_fit(line, tests, source, survival, confidence, details)
 
 
 def _population(listed: ArrayLike | None, weibull: ArrayLike | None, notes: list[str]) -> Slopes:

@@ -112,8 +112,8 @@ def fit_curve(
             "sign of a fatigue limit, which one straight line cannot follow. For the finite-life "
             "line, set `runouts` to ignore-levels."
         )
-    source = f"{method} on {describe_tests(tests, fatigue_coefficient)}"
-    return curve_fit(line, source, survival, confidence, details | {"warnings": warnings})
+    source = f"{method} on {describe_tests(tests)}"
+    return curve_fit(line, tests, source, survival, confidence, details | {"warnings": warnings})
 
 
 def select(tests: Specimens, runouts: str, warnings: list[str]) -> Mask:

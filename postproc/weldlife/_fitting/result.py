@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arrays import Mask
+from .._curves.fitted import FittedCurve
 from .._curves.sn import REFERENCE_CYCLES, SNCurve, describe
 from .._errors import InputError
 from .checks import check_positive
@@ -90,14 +91,28 @@ def check_slope(slope: float) -> None:
 
 
 def curve_fit(
-    line: Line, source: str, survival: float, confidence: float, details: dict[str, Any]
+    line: Line,
+    tests: Specimens,
+    source: str,
+    survival: float,
+    confidence: float,
+    details: dict[str, Any],
 ) -> CurveFit:
     """The design curve's scatter is widened so that it leads back to the median at 50%."""
-    curve = line_curve(line.log10_c, line.slope, source, **_scatter(line.scale, line.weibull))
+    failed = tests.stress_range[~tests.runout]
+
+    def fitted(log10_c: float, source: str, **rest: Any) -> FittedCurve:
+        return FittedCurve(
+            **vars(line_curve(log10_c, line.slope, source, **rest)),
+            lowest_tested_range=float(failed.min()),
+            highest_tested_range=float(failed.max()),
+            zero_mean=tests.moved_to_zero_mean or None,
+        )
+
+    curve = fitted(line.log10_c, source, **_scatter(line.scale, line.weibull))
     reach = quantile(50, line.weibull) - quantile(survival, line.weibull)
-    design = line_curve(
+    design = fitted(
         line.log10_c - line.shift,
-        line.slope,
         f"{source}; design curve at {confidence:g}% confidence",
         survival=survival,
         **_scatter(line.shift / reach if survival >= _WIDEN_FROM else line.scale, line.weibull),

@@ -23,9 +23,10 @@ class Specimens:
     runout: Mask
     level: Ints
     mean: Floats
+    moved_to_zero_mean: bool = False
 
     def take(self, kept: Mask) -> "Specimens":
-        return Specimens(*(values[kept] for values in vars(self).values()))
+        return Specimens(*(v[kept] if np.ndim(v) else v for v in vars(self).values()))
 
 
 def specimens(
@@ -47,10 +48,10 @@ def specimens(
     return Specimens(ranges, lives, flags(runout, count), levels, means)
 
 
-def describe_tests(tests: Specimens, coefficient: float | None) -> str:
+def describe_tests(tests: Specimens) -> str:
     """For a curve's source, which goes with it into every result."""
     span = f"ranges {tests.stress_range.min():g} to {tests.stress_range.max():g}"
-    return f"{len(tests.cycles)} tests at {span}{', moved to zero mean' * bool(coefficient)}"
+    return f"{len(tests.cycles)} tests at {span}{', moved to zero mean' * tests.moved_to_zero_mean}"
 
 
 def group_levels(stress: Floats) -> Ints:
@@ -85,4 +86,4 @@ def at_zero_mean(tests: Specimens, coefficient: float | None) -> tuple[Specimens
         f"the lives were moved to zero mean by Morrow, by factors of {factor.min():.3g} to "
         f"{factor.max():.3g}. Where loads have a mean, use this curve with a mean-stress rule."
     )
-    return replace(tests, cycles=tests.cycles * factor), [note]
+    return replace(tests, cycles=tests.cycles * factor, moved_to_zero_mean=True), [note]

@@ -25,6 +25,8 @@ LAP_JOINTS = {
 # Newman and Raju's equations are accurate to 5% up to this a/t.
 TOE_DEPTH = 0.8
 ASPECT_RATIO = 0.1
+# Of a T-joint in bending: the life by Mk over that by finite elements (docs/crack-fe.md).
+MK_LIFE_RATIO = 1.44
 _POINTS = 2001
 
 
@@ -83,6 +85,16 @@ class ToeCrack:
             else f", times Maddox's Mk for an attachment of {self.attachment_length:g} mm"
         )
         return f"semi-elliptical surface crack by Newman and Raju{weld}"
+
+    def doubts(self, bending_ratio: float) -> list[str]:
+        """For the share of the stress range that is bending."""
+        if not self.attachment_length or bending_ratio <= 0.5:
+            return []
+        return [
+            f"{bending_ratio:.0%} of the stress range is bending, in which the weld magnification "
+            f"Mk is optimistic: for a T-joint it gave {MK_LIFE_RATIO} times the life by finite "
+            "elements. Allow for that, or compute the joint's own factors with `weldlife crack-fe`."
+        ]
 
 
 Geometry = StraightCrack | ToeCrack

@@ -176,6 +176,8 @@ def _warnings(case: CrackCase, growth: Growth) -> list[str]:
             f"{_USUAL_THRESHOLD:g}, so the crack may not grow at all. No threshold was applied."
         )
     if isinstance(case.geometry, ToeCrack):
+        parts = abs(case.bending_ratio) + abs(1 - case.bending_ratio)
+        warnings += case.geometry.doubts(abs(case.bending_ratio) / parts)
         too_deep = growth.depth[-1] > TOE_DEPTH * case.thickness * (1 + 1e-6)
         if too_deep or (growth.depth > 2.001 * growth.half_length).any():
             warnings.append(

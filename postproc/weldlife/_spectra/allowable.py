@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from .._curves.fitted import has_fatigue_limit, trusted_ranges
 from .._curves.sn import SNCurve, describe, segments
 from .._errors import InputError
 from .._fitting.checks import check_positive
@@ -109,8 +110,17 @@ def _warnings(curve: SNCurve, spectrum: Spectrum, peak: float, limit: float | No
             f"the peak range alone lasts {life:.0f} cycles, and below 1e4 the curve is outside "
             f"its range of validity.{'' if limit else ' Check the peak against yield.'}"
         )
+    if trusted := trusted_ranges(curve):
+        low, high, outside = trusted
+        ranges = peak * spectrum.fractions
+        damage = spectrum.counts / curve.cycles(ranges)
+        if (beyond := damage[(ranges < low) | (ranges > high)].sum()) > 0.1 * damage.sum():
+            notes.append(
+                f"{beyond / damage.sum():.0%} of the damage comes from ranges {outside}. The curve "
+                "is extrapolated there, and its confidence does not hold."
+            )
     table = segments(curve)
-    if len(table) == 1 and peak * spectrum.fractions[-1] < table[0, 0] < peak * (1 - 1e-9):
+    if has_fatigue_limit(curve) and peak * spectrum.fractions[-1] < table[0, 0] < peak * (1 - 1e-9):
         notes.append(
             "the curve is flat past its knee, so the small cycles do no damage. That holds for "
             "constant amplitude only; for a spectrum, use a curve with a second slope."

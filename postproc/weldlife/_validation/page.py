@@ -7,7 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from .._output.terminal import plain_console, print_table
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from .._output.terminal import plain_console
 from .case import Source
 from .runner import Verdict
 
@@ -92,8 +96,14 @@ def markdown(verdicts: Sequence[Verdict], versions: dict[str, str | None]) -> st
 def print_verdicts(verdicts: Sequence[Verdict], versions: dict[str, str | None]) -> None:
     console = plain_console()
     for section in _sections(verdicts):
-        print_table(f"{section.source.label}. {section.source.citation}.", _HEADER, section.rows)
-        console.print("\n".join(section.notes), end="\n\n\n")
+        table = Table(box=box.SIMPLE_HEAD, padding=0, show_edge=False)
+        for name in _HEADER:
+            # Only the name may wrap: a number in two lines reads as two numbers.
+            table.add_column(name, no_wrap=name != "case")
+        for row in section.rows:
+            table.add_row(*map(Text, row))
+        console.print(section.source.label, style="bold")
+        console.print(f"{section.source.citation}.", table, "", *section.notes, "", sep="\n")
     for verdict in verdicts:
         if verdict.status == "fail":
             console.print(f"FAIL {verdict.case.name}", style="red", soft_wrap=True)
