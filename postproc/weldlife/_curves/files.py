@@ -1,46 +1,45 @@
-"""A curve as a TOML file, whose keys are the fields of `SNCurve`."""
+"""A curve as a TOML file, whose keys are the fields of `FittedCurve`."""
 
 import json
-import sys
 from dataclasses import fields
 from pathlib import Path
 
 from .._errors import InputError, suggest
-from .._text import read_text
+from .._text import read_toml
+from .fitted import FittedCurve
 from .sn import SNCurve
-
-if sys.version_info >= (3, 11):
-    import tomllib
-else:
-    import tomli as tomllib
 
 FORMAT = 1
 _HEADER = "# An S-N curve for weldlife. `fat` is the stress range in MPa at 2e6 cycles."
+_KINDS: dict[str, tuple[tuple[type, ...], str]] = {
+    "source": ((str,), "text in quotes"),
+    "zero_mean": ((bool,), "true or false"),
+}
 
 
 def read_curve(path: str | Path) -> SNCurve:
     """Read a file that `write_curve` or `--save` wrote, or one written by hand."""
-    try:
-        data = tomllib.loads(read_text(Path(path)))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not a curve file in TOML: {error}.") from None
+    data = read_toml(Path(path))
     version = data.pop("format", FORMAT)
     if type(version) is not int or version != FORMAT:
         raise InputError(
             f"{path} has format {version!r}, and this weldlife reads format {FORMAT}. "
             "Update weldlife."
         )
-    known = [field.name for field in fields(SNCurve)]
+    known = [field.name for field in fields(FittedCurve)]
     for key, value in data.items():
         if key not in known:
             raise InputError(f"{path}: unknown key `{key}`. {suggest(key, known)}")
-        if type(value) not in ((str,) if key == "source" else (int, float)):
-            wanted = "text in quotes" if key == "source" else "a number, without quotes"
+        types, wanted = _KINDS.get(key, ((int, float), "a number, without quotes"))
+        if type(value) not in types:
             raise InputError(f"{path}: `{key}` is {value!r}; give {wanted}.")
     if "fat" not in data:
         raise InputError(f"{path}: the key `fat` is missing. Add the range at 2e6 cycles, in MPa.")
+    if not data.get("zero_mean"):
+        data.pop("zero_mean", None)
+    plain = data.keys() <= {field.name for field in fields(SNCurve)}
     try:
-        return SNCurve(**{"source": Path(path).name, **data})
+        return (SNCurve if plain else FittedCurve)(**{"source": Path(path).name, **data})
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -69,4 +68,4 @@ def _toml(value: float | str) -> str:
     if isinstance(value, str):
         printable = "".join(c if c.isprintable() else " " for c in value)
         return json.dumps(printable, ensure_ascii=False)
-    return repr(float(value))
+    return "true" if value is True else repr(float(value))
