@@ -28,6 +28,7 @@ from ._welded_mesh import Sketch, WeldedMesh
 
 CAD_SUFFIXES = (".step", ".stp", ".brep", ".brp", ".geo")
 _COLUMNS = ("thickness", "face", "part", "weld", "band", "toes")
+_MAX_FILE = 1_000_000_000
 
 
 def is_cad(drawing: Drawing) -> bool:
@@ -60,6 +61,8 @@ def _is_self_contained(drawing: Drawing) -> bool:
 
 def _content(path: Path) -> bytes:
     try:
+        if path.stat().st_size > _MAX_FILE or not path.is_file():
+            raise ModelError(f"{path} is not a file of up to 1 GB. Correct the geometry's path.")
         return path.read_bytes()
     except OSError as error:
         raise ModelError(f"{path}: {error.strerror}. Correct the geometry's path.") from None
