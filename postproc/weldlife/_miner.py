@@ -83,6 +83,7 @@ def miner_sums(
 
     With `principal`, von Mises forms give the principal stress of larger size.
     """
+    assert forms.shape[1] != 2
     count, repeat, code = len(forms), repeats(residue), rule.code
     loads, counts = event.loads, event.counts
     active = [number for number, own in enumerate(loads.T) if own[0] or own.any()]

@@ -1,7 +1,7 @@
 """Superposition, rainflow counting and Miner's sum in one pass.
 
 A point's stress is given by `forms` [K, C], linear in the C loads. With K = 1 that is the stress.
-With more, the stress is their root sum of squares with the sign of the first: signed von Mises.
+With three or more, it is their root sum of squares with the sign of the first: signed von Mises.
 With `principal`, the same three forms give the principal stress of larger size.
 
 The loads come as `tiled` gives them. They go by in blocks that stay in the cache while each point
@@ -25,6 +25,7 @@ from .lanes import (
     larger,
     load,
     lowest,
+    multiply_add,
     pack,
     prefetch,
     smaller,
@@ -65,20 +66,28 @@ def padded(weights: Floats) -> Floats:
 def linear(form: Floats, tiles: Floats, tile: int) -> Lanes:
     channels, stress = len(form), spread(0.0)
     for channel in range(channels):
-        stress = stress + form[channel] * load(tiles, (tile * channels + channel) * WIDTH)
+        loads = load(tiles, (tile * channels + channel) * WIDTH)
+        stress = multiply_add(form[channel], loads, stress)
     return stress
 
 
 @inner
 def _stress(forms: Floats, principal: bool, tiles: Floats, tile: int) -> Lanes:
-    first = linear(forms[0], tiles, tile)
     if len(forms) == 1:
-        return first
-    squares = spread(0.0)
-    for k in range(1, len(forms)):
+        return linear(forms[0], tiles, tile)
+    # Three forms share each reading of the loads.
+    first = second = third = spread(0.0)
+    for channel in range(forms.shape[1]):
+        loads = load(tiles, (tile * forms.shape[1] + channel) * WIDTH)
+        first = multiply_add(forms[0, channel], loads, first)
+        second = multiply_add(forms[1, channel], loads, second)
+        third = multiply_add(forms[2, channel], loads, third)
+    squares = multiply_add(second, second, third * third)
+    for k in range(3, len(forms)):
         part = linear(forms[k], tiles, tile)
-        squares = squares + part * part
-    size = copysign(sqrt(squares * (1 / 3) if principal else squares + first * first), first)
+        squares = multiply_add(part, part, squares)
+    squares = squares * (1 / 3) if principal else multiply_add(first, first, squares)
+    size = copysign(sqrt(squares), first)
     return first + size if principal else size
 
 
@@ -109,14 +118,18 @@ def _turning_points(
 
 @inner
 def _sweep(turns: Floats, start: int, end: int, ends: Floats, found: int) -> int:
-    """Take out every range that is smaller than both of its neighbours; returns the new `found`."""
+    """Take out every range that is smaller than both of its neighbours; returns the new `found`.
+
+    A tie counts on one side only, so that no two such ranges share a point.
+    """
     # Nothing compares with NaN, so the ranges at either end stay.
     earlier, kept, skip = spread(math.nan), start, 0
     store(turns, end, earlier)
     for at in range(start, end, WIDTH):
         a, b, c = load(turns, at), load(turns, at + 1), load(turns, at + 2)
-        size = abs(a - b)
-        closed = (size <= abs(delayed(earlier, a) - a)) & (size < abs(b - c))
+        before = delayed(earlier, a)
+        peak = a > before
+        closed = peak & (b >= before) & (c > a) | ~peak & (b <= before) & (c < a)
         pack(ends, ends.shape[1] + found, b, closed)
         found = pack(ends, found, a, closed)
         kept = pack(turns, kept, a, ~(closed | closed << 1 | skip) & EVERY_LANE)

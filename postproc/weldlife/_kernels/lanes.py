@@ -1,7 +1,7 @@
 """Vectors of WIDTH floats for compiled loops, which LLVM spreads over the CPU's own registers.
 
 Arithmetic works lane by lane, with floats too. A comparison gives an integer with one bit per
-lane. Only `pack` depends on the instruction set, and every CPU gives the same bits.
+lane. Only `pack` has code for particular instruction sets. CPUs with FMA all give the same bits.
 
 Each function's body says in numpy what its machine code does. Arrays are C-ordered, indexed as if
 flat, and not checked: the caller leaves room for a whole vector.
@@ -152,6 +152,12 @@ def _prefetch(builder: Any, data: Any, at: Any) -> None:
 @_lowered(types.void, _ARRAY, _INT, to=_prefetch)
 def prefetch(array: Floats, at: int) -> None:
     """Start to bring this place into the cache. It may lie beyond the array."""
+
+
+@_lowered(_LANES, _LANES, _LANES, _LANES, to=_intrinsic("fmuladd"))
+def multiply_add(first: Lanes, second: Lanes, third: Lanes) -> Lanes:
+    """With one rounding on a CPU that can, and otherwise with two."""
+    return first * second + third
 
 
 @_lowered(_LANES, _LANES, to=_intrinsic("sqrt"))
