@@ -15,7 +15,7 @@ COLOURS = (
     (0.15, 0.72, 0.88),
     (0.25, 0.38, 0.85),
 )
-NOT_ASSESSED = (0.83, 0.84, 0.85)
+NOT_ASSESSED: tuple[float, ...] = (0.83, 0.84, 0.85)
 
 
 def colour(share: float) -> tuple[float, ...]:

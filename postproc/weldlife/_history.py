@@ -30,11 +30,13 @@ def point_history(
     """
     by_name = {each.name: each for each in outcome.assessments}
     name = name or next(iter(by_name), "")
-    if name not in by_name:
+    if not by_name or any(each.name == name for each in outcome.safety):
         raise InputError(
-            f"{outcome.job_path} has no assessment {name} that counts a stress history. "
-            + suggest(name, by_name)
+            f"{outcome.job_path}: a safety factor counts no single stress, so it has no history. "
+            "Choose an assessment that gives a life."
         )
+    if name not in by_name:
+        raise InputError(f"{outcome.job_path} has no assessment {name}. {suggest(name, by_name)}")
     each, stresses = by_name[name], outcome.stresses
     points, chosen = each.points, np.ones(len(each.points), dtype=bool)
     if node is not None:

@@ -98,6 +98,7 @@ def test_the_panel_goes_from_an_analysis_to_a_contour(user):
     assert found["reopened"] == found["places"]["volvo: life, 50% survival"]
     assert found["labels"] == ["Weld life", "Weld life (out of date)"]
     assert found["closed_with_document"]
+    assert found["headless_view"] == ["Contour", True, 2]
 
     # A life of 2,600 on a legend from 1,000 to 10,000 is yellow. The crop leaves the legend out.
     view = np.array(Image.open(user.folder / "results.png").convert("RGB"))[250:750, 750:1300]

@@ -17,7 +17,7 @@ import weldlife_plugin
 from support import cli, cli_json, edit
 from weldlife._hosts.paraview_settings import with_plugin
 from weldlife._job.events import read_events
-from weldlife._job.job import read_job, tomllib
+from weldlife._job.job import read_job
 from weldlife._job.what_if import what_if
 from weldlife_plugin import _engine
 from weldlife_plugin._toml import toml_text
@@ -129,6 +129,7 @@ _VALUES = st.recursive(
 
 @given(st.dictionaries(_TEXT, _VALUES, max_size=4))
 def test_a_written_job_reads_back(job):
+    tomllib = pytest.importorskip("tomllib" if sys.version_info >= (3, 11) else "tomli")
     assert tomllib.loads(toml_text(job)) == job
 
 

@@ -1,9 +1,13 @@
 """report.html in the real Chromium, with no network."""
 
+import base64
+import io
 import re
 import shutil
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import weldlife
 from support import edit
@@ -107,6 +111,9 @@ def test_every_kind_of_assessment_is_drawn_with_the_summarys_values(reference, s
     page.evaluate("document.querySelectorAll('details').forEach((each) => each.open = false)")
     assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 20
     assert page.locator(".charts:empty").count() == page.locator("details[open]").count() == 0
+    printed = page.evaluate("document.getElementById('contour-print').toDataURL()")
+    pixels = np.array(Image.open(io.BytesIO(base64.b64decode(printed.partition(",")[2]))))
+    assert np.mean((pixels[..., 3] > 0) & (np.ptp(pixels[..., :3], axis=2) > 80)) > 0.01
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,8 @@ def main(folder: Path) -> None:
 
 
 def _write_decks(folder: Path, request: dict[str, Any]) -> dict[str, Any]:
-    sets, welds = "", []
+    sets = ""
+    welds: list[dict[str, str]] = []
     for number, kept in enumerate(request["loads"], start=1):
         print(
             f"\n... writing deck {number} of {len(request['loads'])}", file=sys.stderr, flush=True

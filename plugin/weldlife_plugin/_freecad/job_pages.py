@@ -205,7 +205,8 @@ class CriteriaPage(_TablesPage):
 
     def editor(self, table: dict[str, Any]) -> list[Any]:
         criterion = table.get("criterion", "")
-        criteria = _CRITERIA | {criterion: _CRITERIA.get(criterion, (criterion, []))}
+        criteria = dict(_CRITERIA)
+        criteria.setdefault(criterion, (criterion, []))
         titles, keys = [title for title, _ in criteria.values()], list(criteria)
         chooser = qt.choice(
             titles, keys.index(criterion), lambda i: self._set_criterion(table, keys[i])

@@ -87,7 +87,8 @@ class WeldsPage(qt.Page):
         self.panel.overlay.show(labels, lines)
 
     def _picked(self) -> list[Any]:
-        rows, labels, lines = [], [], []
+        rows, labels = [], []
+        lines: list[Any] = []
         for toe in self.setup.toes:
             rows.append(
                 [

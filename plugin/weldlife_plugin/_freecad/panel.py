@@ -38,6 +38,16 @@ def open_panel(analysis: Any) -> None:
         box.open()
         return
     FreeCADGui.Control.showDialog(Panel.current)
+    _widen_dock(Panel.current)
+
+
+def _widen_dock(panel: Panel) -> None:
+    """At FreeCAD's first start, the dock is too narrow for the tabs."""
+    dock, width = panel.form, panel.tabs.tabBar().sizeHint().width() + 100
+    while dock is not None and not isinstance(dock, qt.QtWidgets.QDockWidget):
+        dock = dock.parentWidget()
+    if dock is not None and dock.width() < width:
+        FreeCADGui.getMainWindow().resizeDocks([dock], [width], qt.Qt.Horizontal)
 
 
 class Panel:
@@ -46,8 +56,9 @@ class Panel:
     current: Panel | None = None
 
     def __init__(self, analysis: Any) -> None:
-        self.setup, result = Stored(analysis), Result.of(analysis)
+        self.setup = Stored(analysis)
         give_views(analysis.Document)
+        result = Result.of(analysis)
         self.overlay = Overlay(analysis.Document)
         self._work: work.Work | None = None
         self._process: Process | None = None

@@ -55,8 +55,9 @@ class Result:
         owner.purgeTouched()
         analysis.purgeTouched()
         if FreeCAD.GuiUp:
-            from .views import show_result
+            from .views import ResultView, show_result
 
+            owner.ViewObject.Proxy = ResultView()
             show_result(analysis, owner)
         return cls(owner)
 

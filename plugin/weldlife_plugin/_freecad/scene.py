@@ -60,7 +60,7 @@ def contour(data: dict[str, Any], layer: dict[str, Any]) -> Any:
     faces = list(zip(*[iter(data["triangles"])] * 3))  # noqa: B905
     (low, high), colours = layer["limits"], [NOT_ASSESSED] * len(points)
     for point, value in zip(layer["points"], layer["values"]):  # noqa: B905
-        colours[point] = colour((value - low) / (high - low))  # type: ignore[call-overload]
+        colours[point] = colour((value - low) / (high - low))
     assessed = set(layer["points"])
     coloured = [face for face in faces if assessed.issuperset(face)]
     grey = [face for face in faces[: data["sheet_count"]] if not assessed.issuperset(face)]

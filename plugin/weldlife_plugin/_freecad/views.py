@@ -14,7 +14,7 @@ from pivy import coin
 from . import scene
 from .loads import shape_object
 from .result import DATA, Result
-from .stored import SETTINGS
+from .stored import SETTINGS, member_with
 
 ICON = str(Path(__file__).with_name("weldlife.svg"))
 
@@ -66,14 +66,18 @@ class ResultView(SetupView):
 def give_views(document: Any) -> None:
     """To objects that have none, as those that freecadcmd made."""
     for owner in document.Objects:
-        for name, kind in ((SETTINGS, SetupView), (DATA, ResultView)):
-            if hasattr(owner, name) and not isinstance(owner.ViewObject.Proxy, kind):
-                owner.ViewObject.Proxy = kind()
+        if hasattr(owner, SETTINGS) and not isinstance(owner.ViewObject.Proxy, SetupView):
+            owner.ViewObject.Proxy = SetupView()
+    for analysis in document.findObjects("Fem::FemAnalysis"):
+        owner = member_with(analysis, DATA)
+        if owner is not None and not isinstance(owner.ViewObject.Proxy, ResultView):
+            # FreeCAD attaches a provider once only, and did so as it loaded the document.
+            label = owner.Label
+            Result.store(analysis, Result(owner).data).object.Label = label
 
 
 def show_result(analysis: Any, owner: Any | None) -> None:
     """Show the contour in place of the model, or with None the model's shape to pick from."""
-    give_views(analysis.Document)
     for member in analysis.Group:
         if hasattr(member, DATA):
             member.ViewObject.Visibility = owner is not None

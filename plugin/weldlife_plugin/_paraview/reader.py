@@ -94,7 +94,7 @@ def _tell(summary: dict[str, Any], shown: dict[str, dict[str, Any]]) -> None:
         what = f"life at {survival}% survival" if survival else "safety factor"
         lowest = value_text(entry["value"], survival)
         window.DisplayText(
-            f"weldlife: {layer['assessment']}: lowest {what} {lowest}, "
+            f"weldlife: {layer['assessment']}: the lowest {what} is {lowest}, "
             f"{place_text(entry['place'])}\n"
         )
     for warning in summary["warnings"]:

@@ -116,7 +116,7 @@ def _paraview_version(program: Path) -> str | None:
     # paraview itself needs a display even to print its version.
     folder = program.resolve().parent
     others = [shutil.which(name, path=folder) for name in ("pvserver", "pvpython")]
-    for each in (*filter(None, others), program):
+    for each in (*filter(None, others), str(program)):
         if match := re.search(r"version (\d+\.\d+\.\d+\S*)", _ask([each, "--version"])):
             return match[1]
     return None

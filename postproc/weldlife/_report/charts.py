@@ -57,7 +57,7 @@ def _along_welds(outcome: Outcome) -> list[dict[str, Any]]:
         stations, points = at_stations(each, stresses)
         survival = max(each.life, key=float)
         life = each.life[survival][points]
-        columns = {
+        columns: dict[str, NDArray[Any]] = {
             # A log axis has no place for zero or infinity.
             "life": np.clip(life, *10.0 ** np.array(LOG_LIFE_RANGE)),
             **{

@@ -80,7 +80,8 @@ function drawHistories(parent, place) {
     mode: each.counted ? "lines+markers" : "lines", line: { width: each.sample.length > 200 ? 0.8 : 1.6 },
     visible: i < 3 ? true : "legendonly",
   }));
-  chart(parent, "Stress history of the most damaging events. Dots are the load states of counted cycles.", traces,
+  const dots = place.histories.some((each) => each.counted) ? " Dots are the load states of counted cycles." : "";
+  chart(parent, `Stress history of the most damaging events.${dots}`, traces,
     { xaxis: axis("sample"), yaxis: axis("stress (MPa)"), showlegend: true });
 }
 
@@ -109,7 +110,7 @@ function drawDamage(parent, place) {
     type: "bar", orientation: "h", y, x: rows.map((row) => row[1]), width: 0.6, hoverinfo: "x",
     text: rows.map((row) => (total ? `${(100 * row[1] / total).toFixed(0)}%` : "")),
   }], {
-    xaxis: axis("damage", { rangemode: "tozero" }),
+    xaxis: axis("damage", { rangemode: "tozero", tickformat: ".3~g", nticks: 6 }),
     yaxis: axis("", { tickvals: y, ticktext, range: [Math.max(rows.length, 4) - 0.5, -0.5], zeroline: false, showgrid: false }),
   });
 }
@@ -149,7 +150,7 @@ function drawDangVan(parent, { a, b, path, instant }) {
     { x, y: x.map((p) => b - a * p), mode: "lines", line: { color: "#bf140d" }, name: "limit" },
     { x: [instant.hydrostatic], y: [instant.shear], mode: "markers", marker: { size: 11, symbol: "diamond", color: "#1d2329" }, name: "critical instant" },
   ];
-  chart(parent, `The limit is τ + ${a.toPrecision(3)} p = ${b.toPrecision(3)} MPa. A path that stays below it starts no crack.`, traces,
+  chart(parent, `The limit is τ + ${a.toPrecision(3)} p = ${b.toPrecision(3)} MPa. The criterion is met if the path stays below it.`, traces,
     { height: 380, xaxis: axis("hydrostatic stress p (MPa)"), yaxis: axis("shear stress τ (MPa)", { rangemode: "tozero" }) });
 }
 
@@ -245,12 +246,23 @@ function listSurvivals() {
   chooseSurvival.disabled = !keys.length;
 }
 
+/** Browsers print a WebGL canvas blank, so its picture is copied to a plain one behind it. */
+function copyContour() {
+  const source = document.querySelector("#contour canvas"), copy = document.getElementById("contour-print");
+  if (!source) return;
+  document.getElementById("contour")._fullLayout?.scene?._scene?.glplot?.redraw();
+  Object.assign(copy, { width: source.width, height: source.height });
+  Object.assign(copy.style, { width: `${source.clientWidth}px`, height: `${source.clientHeight}px` });
+  copy.getContext("2d").drawImage(source, 0, 0);
+}
+
 const allDetails = [...document.querySelectorAll("details")];
 for (const details of allDetails) {
   details.addEventListener("toggle", () => drawOnce(details));
   drawOnce(details);
 }
 window.addEventListener("beforeprint", () => {
+  copyContour();
   const closed = allDetails.filter((details) => !details.open);
   for (const details of closed) {
     details.open = true;

@@ -6,6 +6,7 @@ import sys
 import time
 import traceback
 from pathlib import Path
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import FreeCAD
 import FreeCADGui
@@ -64,9 +65,6 @@ def until_idle(panel, seen=None):
 def session():
     window.showNormal()
     window.setGeometry(0, 0, 1400, 860)
-    window.resizeDocks(
-        [window.findChild(QtWidgets.QDockWidget, "Combo View")], [430], Qt.Horizontal
-    )
     document = t_joint()
     document.saveAs(str(here / "joint.FCStd"))
     view = FreeCADGui.ActiveDocument.ActiveView
@@ -103,6 +101,7 @@ def session():
     press(panel, "Run")
     yield from until_idle(panel)
     found["bad_job"] = panel.message.text()
+    panel.say("")
     type_in(widget(panel, "Column 2"), "Fz")
     yield from picture("events")
     yield from go_to(panel, "Criteria")
@@ -155,6 +154,18 @@ def session():
     FreeCAD.closeDocument(document.Name)
     yield
     found["closed_with_document"] = Panel.current is None and not panel.is_busy
+
+    # Without its views, a document is as freecadcmd saves it.
+    with ZipFile(here / "joint.FCStd") as old, ZipFile(here / "headless.FCStd", "w") as new:
+        for name in old.namelist():
+            if name == "GuiDocument.xml":
+                break
+            new.writestr(name, old.read(name), ZIP_DEFLATED)
+    document = FreeCAD.openDocument(str(here / "headless.FCStd"))
+    yield
+    FreeCADGui.runCommand("Weldlife_Assess")
+    view = document.WeldLife.ViewObject
+    found["headless_view"] = [view.DisplayMode, view.Visibility, view.Proxy.root.getNumChildren()]
     found["finished"] = True
 
 

@@ -44,9 +44,15 @@ found["changed"] = state(job)
 history = simple.WeldStressHistory(Input=job, Point=[3.5, 23, -1])
 history.Assessment = ["POINTS", "volvo_life"]
 found["history"] = columns(history)
-for name in ("bad.toml", "loose.toml"):
-    job.FileName = name
-    found[name] = state(job)
+job.FileName = "loose.toml"
+found["loose.toml"] = state(job)
+text = Path("bad.toml").read_text()
+Path("bad.toml").write_text("not finished")
+job.FileName = "bad.toml"
+job.UpdatePipeline()
+Path("bad.toml").write_text(text)
+simple.ReloadFiles(job)
+found["bad.toml"] = state(job)
 found["export"] = state(simple.OpenDataFile("fields/unit_1_pull.vtu"))
 found["finished"] = True
 Path("found.json").write_text(json.dumps(found))
