@@ -1,7 +1,8 @@
 """A semi-trailer's axle supports: two brackets under the main beams, braced to a cross member.
 
 The arrangement is that of doi:10.1016/j.engfailanal.2019.104268, which publishes no dimensions;
-these are typical ones. x runs along the trailer, y across it, and z up from the beams' undersides.
+these are typical ones, with walls that do not yield under its loads. x runs along the trailer,
+y across it, and z up from the beams' undersides.
 """
 
 from functools import partial
@@ -27,23 +28,23 @@ _DEFAULTS = {
     "beam_length": 600.0,
     "beam_height": 300.0,
     "flange_width": 150.0,
-    "flange_thickness": 12.0,
-    "web_thickness": 6.0,
+    "flange_thickness": 14.0,
+    "web_thickness": 8.0,
     "cross_member_size": 100.0,
-    "cross_member_thickness": 5.0,
+    "cross_member_thickness": 6.0,
     "bracket_height": 330.0,
     "bracket_width": 90.0,
     "bracket_front": 90.0,
     "bracket_top_rear": 210.0,
     "bracket_bottom_rear": 80.0,
     "bracket_curve_depth": 35.0,
-    "bracket_thickness": 7.0,
+    "bracket_thickness": 10.0,
     "pin_depth": 270.0,
-    "pin_diameter": 40.0,
+    "pin_diameter": 50.0,
     "pin_thickness": 8.0,
     "diagonal_depth": 165.0,
     "diagonal_size": 56.0,
-    "diagonal_thickness": 4.0,
+    "diagonal_thickness": 5.0,
 }
 _SIDES = (("left", 1), ("right", -1))
 _PIN_OVERHANG = 25.0
