@@ -7,9 +7,12 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# For a literal 0, numba would compile the callee a second time.
+ZERO = cast(int, np.int64(0))
 # No fast-math: equal loads must give equal stresses, or plateaus would count as cycles.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 # numba's cache checks a kernel's own file, but not those of its callees. This checks them all.

@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from .._arrays import Floats, Ints
-from . import compiled, inner
+from . import ZERO, compiled, inner
 from .cycle import summed_damage
 from .lanes import (
     EVERY_LANE,
@@ -165,7 +165,7 @@ def _take_cycles(
 
     Sweeps have no branches to mispredict. The stack takes over only where they stall.
     """
-    latest, found = turns[end], np.int64(0)
+    latest, found = turns[end], ZERO
     while end - depth > 2 * WIDTH:
         closed = _sweep(turns, depth, end, ends, found) - found
         end, found = end - 2 * closed, found + closed
@@ -231,7 +231,7 @@ def history_damage(
             turns[depth + i] = turns[i]
             ends[0, i], ends[1, i] = turns[i], turns[i + 1]
         # Counting the residue after itself closes the cycles of a repeating history.
-        found = _stack(turns, depth, 2 * depth, ends, np.int64(0))[1] if repeat else depth - 1
+        found = _stack(turns, depth, 2 * depth, ends, ZERO)[1] if repeat else depth - 1
         damage = summed_damage(ends, ones, found, curves[p], rule, values[p])
         out[p, 0] += damage if repeat else damage / 2
     return True

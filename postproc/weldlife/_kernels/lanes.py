@@ -62,9 +62,13 @@ def _lowered(result: Any, *kinds: Any, to: Callable[..., Any]) -> Callable[[Func
 
     def register(function: Function) -> Function:
         # numba reads the number of arguments from the typer's signature.
-        rule = [lambda a: typer(a), lambda a, b: typer(a, b), lambda a, b, c: typer(a, b, c)]
-        rule.append(lambda a, b, c, d: typer(a, b, c, d))
-        own = rule[len(kinds) - 1]
+        by_count: list[Any] = [
+            lambda a: typer(a),
+            lambda a, b: typer(a, b),
+            lambda a, b, c: typer(a, b, c),
+            lambda a, b, c, d: typer(a, b, c, d),
+        ]
+        own = by_count[len(kinds) - 1]
         if function.__module__ == __name__:
             type_callable(function)(lambda _: own)
             lower_builtin(function, types.VarArg(types.Any))(lower)

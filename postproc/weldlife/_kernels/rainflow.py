@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Floats, Ints
-from . import compiled, inner
+from . import ZERO, compiled, inner
 
 
 @inner
@@ -41,7 +41,7 @@ def count_pairs(history: Floats, repeat: bool) -> tuple[Ints, int]:
     stack = np.empty(2 * len(history) + 2, dtype=np.int64)
     pairs = np.empty((len(history) + 1, 2), dtype=np.int64)
     # Drop, without branches, the samples that the history only passes through.
-    kept = zero = np.int64(0)
+    kept = ZERO
     if len(history):
         value, rose, fell = history[0], False, False
         for index in range(len(history) - 1):
@@ -52,7 +52,7 @@ def count_pairs(history: Floats, repeat: bool) -> tuple[Ints, int]:
             value, rose, fell = following, rises, falls
         stack[kept] = len(history) - 1
         kept += 1
-    depth, found = _close(history, stack, zero, kept, pairs, zero)
+    depth, found = _close(history, stack, ZERO, kept, pairs, ZERO)
     if repeat:
         for i in range(depth):
             stack[depth + i] = stack[i]

@@ -104,4 +104,5 @@ def _draw_axes(image: Image.Image, arrows: Floats) -> None:
     for name, arrow in zip("xyz", arrows * 36 / np.abs(arrows).max(), strict=True):
         pen.line([*corner, *(corner + arrow)], "white", 4)
         pen.line([*corner, *(corner + arrow)], GREY, 2)
-        pen.text(tuple(corner + 1.35 * arrow), name, GREY, font(20), "mm", **halo)
+        beyond = arrow * (1 + 14 / max(np.hypot(*arrow), 1))
+        pen.text(tuple(corner + beyond), name, GREY, font(20), "mm", **halo)

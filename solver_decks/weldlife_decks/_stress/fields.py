@@ -1,5 +1,6 @@
 """Nodal forces and surface stresses of shells, from the stresses at their integration points."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from .._mesh import SLOTS
 from .elements import solid
 
 TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+_PIECE = 512
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ def empty_fields(count: int, cases: int) -> ShellFields:
 
 def shell_fields(blocks: list[Block]) -> ShellFields:
     fields = empty_fields(sum(len(block.elements) for block in blocks), len(blocks[0].stress))
-    for block in blocks:
+    for block in _pieces(blocks):
         shape, rows = solid(block.shell_type), block.elements
         slots = (rows[:, None], SLOTS[block.shell_type])
         bottom, top = block.coordinates[:, shape.bottom], block.coordinates[:, shape.top]
@@ -77,6 +79,15 @@ def shell_fields(blocks: list[Block]) -> ShellFields:
         corners = len(shape.to_faces)
         fields.axes[rows, :corners], fields.surface[rows, :corners] = _surface_stress(block)
     return fields
+
+
+def _pieces(blocks: list[Block]) -> Iterator[Block]:
+    """Small enough for the intermediate arrays to stay in the CPU's cache."""
+    for block in blocks:
+        for start in range(0, len(block.elements), _PIECE):
+            own = slice(start, start + _PIECE)
+            parts = block.elements[own], block.coordinates[own], block.stress[:, own]
+            yield Block(block.shell_type, *parts)
 
 
 def _jacobians(gradients: Floats, coordinates: Floats) -> Floats:

@@ -90,7 +90,8 @@ class LineLoadSolver:
         )
 
     def _shapes(self, edges: list[Edge]) -> list[_EdgeShape]:
-        slots, shapes = [edge.slots(self.mesh) for edge in edges], {}
+        slots = [edge.slots(self.mesh) for edge in edges]
+        shapes: dict[int, _EdgeShape] = {}
         for count in {len(own) for own in slots}:
             rows = [i for i, own in enumerate(slots) if len(own) == count]
             at = np.array([[edges[i].element] for i in rows]), np.array([slots[i] for i in rows])
