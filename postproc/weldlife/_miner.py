@@ -19,6 +19,8 @@ from ._slices import map_slices
 _TASK = 8_000_000
 # Turning points that a residue has room for at first. Random loads leave about 30.
 _RESIDUE = 1028
+# Times a curve's strength: pascals taken for megapascals.
+_ABSURD_RANGE = 1e4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +52,13 @@ def damage(
         raise InputError("loads is empty. Give at least one sample of one channel.")
     if not isinstance(curve, SNCurve):
         raise InputError(f"curve is a {type(curve).__name__}. Give a weldlife.SNCurve.")
-    return miner_sums(stress[:, None], Event("", history), segments(curve), NO_RULE, residue).damage
+    sums = miner_sums(stress[:, None], Event("", history), segments(curve), NO_RULE, residue)
+    if (largest := np.max(sums.greatest - sums.least, initial=0)) > _ABSURD_RANGE * curve.fat:
+        raise InputError(
+            f"a stress range reaches {largest:.3g}, where the curve's `fat` is {curve.fat:g}. "
+            "Check the units: both are in MPa."
+        )
+    return sums.damage
 
 
 def von_mises_forms(tensor: Floats) -> Floats:

@@ -100,3 +100,20 @@ def left_out_warnings(junctions: Sequence[Junction], folds: bool) -> list[str]:
         f"not assessed, as {reason}: {some(places)}." + remedy * (reason == FOLD)
         for reason, places in by_reason.items()
     ]
+
+
+def rigid_toe_warnings(deck: Deck, toes: Sequence[Toe]) -> list[str]:
+    """A rigid body that holds a toe's elements carries the load past them."""
+    tied = deck.node_indices(node for link in deck.links if link.kinematic for node in link.nodes)
+    rigid = np.isin(deck.mesh.connectivity, [*tied, -1]).all(axis=1)
+    inside = {
+        toe.name: toe.sides[rigid[toe.sides[:, 0]], 0]
+        for toe in toes
+        if rigid[toe.sides[:, 0]].any()
+    }
+    return [
+        f"weld {name}: its elements {some(deck.mesh.element_ids[np.unique(rows)])} are part of a "
+        "rigid support or load point, so their stress is too low. Move that away from the weld, "
+        "or use smaller elements."
+        for name, rows in inside.items()
+    ]

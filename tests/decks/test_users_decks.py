@@ -169,6 +169,11 @@ def test_pressure_keeps_its_sense_on_shells_that_the_copy_turns_over(tmp_path):
     assert results["warnings"] == []
 
 
+def test_toe_inside_a_rigid_body_warns(tmp_path):
+    text = with_handle(lambda x, y, z: x > 5.9, RIGID) + steps("9001,1,14400")
+    assert any("part of a rigid" in warning for warning in run_deck(tmp_path, text, 1)["warnings"])
+
+
 def test_other_steps_after_the_unit_loads_are_ignored(tmp_path):
     text = S4 + "*STEP,NLGEOM\n*STATIC\n*END STEP\n*STEP\n*FREQUENCY\n4\n*END STEP\n"
     assert surface_stress(run_deck(tmp_path, text, 2, WELD)) == pytest.approx(100, rel=1e-4)

@@ -75,3 +75,8 @@ def test_tello_castejon_limits():
     assert len(tello.validity_warnings(235, 1000)) == 2
     with pytest.raises(InputError, match=r"1\.2022"):
         tello.tello_curve(730, 600)
+
+
+def test_pascals_are_not_taken_for_megapascals():
+    with pytest.raises(InputError, match="MPa"):
+        damage([[9e7]], [[0], [1]], SNCurve(fat=90))

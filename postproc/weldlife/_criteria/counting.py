@@ -160,10 +160,10 @@ def _warnings(
     )
     if recipe.elastic and median / _LOW_CYCLE < within[point := int(within.argmax())] < np.inf:
         warnings.append(
-            f"the largest cycle at {at(point)} alone lasts {median / within[point]:.3g} cycles. "
+            f"the largest cycle at {at(point)} alone lasts {float(f'{median / within[point]:.3g}'):g} cycles. "
             "Below 1e4 cycles the curve is outside its range of validity."
         )
-    if len(least) > 1 and np.isfinite(damage).all():
+    if len(least) > 1 and np.isfinite(damage + within).all():
         extra = _largest_cycle_damage(recipe, least.min(axis=0), greatest.max(axis=0)) - within
         if (damage + extra).max() > 1.1 * damage.max():
             worst = at(int((damage + extra).argmax()))

@@ -5,10 +5,10 @@ import numpy as np
 _SEED, _SAMPLES, _RATE = 7, 8192, 200.0
 # Mean and deviation in N or N mm, and the frequency in Hz about which the channel is liveliest.
 _CHANNELS = {
-    "fx": (0.0, 1500.0, 9.0),
-    "fy": (0.0, 850.0, 1.5),
-    "fz": (6500.0, 2200.0, 11.0),
-    "mx": (0.0, 220e3, 2.5),
+    "fx": (0.0, 1300.0, 9.0),
+    "fy": (0.0, 750.0, 1.5),
+    "fz": (5000.0, 1800.0, 11.0),
+    "mx": (0.0, 190e3, 2.5),
     "my": (0.0, 150e3, 4.0),
     "mz": (0.0, 90e3, 6.0),
 }

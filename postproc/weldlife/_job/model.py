@@ -22,6 +22,7 @@ from weldlife_decks._welds import (
     found_toes,
     left_out_warnings,
     named_toe,
+    rigid_toe_warnings,
     touched_junctions,
 )
 
@@ -110,9 +111,8 @@ def prepare_model(job: Job, channels: list[Channel], progress: Progress) -> Mode
             progress("meshing")
             model = _from_drawing(job, job.model, channels)
     lengths = {weld.name: weld.end_length for weld in job.welds}
-    return replace(
-        model, toes=[replace(toe, end_length=lengths.get(toe.name)) for toe in model.toes]
-    )
+    toes = [replace(toe, end_length=lengths.get(toe.name)) for toe in model.toes]
+    return replace(model, toes=toes, warnings=model.warnings + rigid_toe_warnings(model.deck, toes))
 
 
 def _from_decks(job: Job, table: DeckModel, channels: list[Channel]) -> Model:

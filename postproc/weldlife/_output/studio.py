@@ -65,7 +65,7 @@ class Studio:
         extent = np.ptp(self.points, axis=0)
         scores = [
             -10 * self.hidden(point, view) + 2 * min(abs(view @ normal), 0.35) + 0.3 * (view[2] > 0)
-            - abs(view) @ extent / extent.max() - 0.3 * abs(view[2])
+            - abs(view) @ extent / extent.max() - 0.7 * abs(view[2])
             for view in views
         ]  # fmt: skip
         return views[int(np.argmax(scores))]
