@@ -272,3 +272,42 @@ def test_freecad_decks_solve_in_equilibrium(shared_data, name):
         for (node, dof), value in deck.steps[0].forces.items()
     )
     assert carried == pytest.approx(-applied, abs=1e-4 * np.abs(applied).max())
+
+
+@pytest.mark.parametrize("kind", ["S4", "S8R"])
+def test_sheet_that_hangs_on_one_node_is_a_mechanism(tmp_path, kind):
+    shells = t_joint(kind=kind)
+    shells.patch(lambda u, v: (u, v, 0), [END, END + 10, END + 20], [48, 58, 68], 3.0)
+    head = t_joint_deck(shells).partition("*STEP")[0]
+    with pytest.raises(weldlife.SolverError, match="mechanism|equilibrium"):
+        run_deck(tmp_path, head + steps(f"{shells.node((END + 20, 68, 0)) + 1},1,100"), 1)
+
+
+def test_deck_as_prepomax_writes_it(tmp_path):
+    head = with_handle(
+        lambda x, y, z: x > END - 6.1, "*Rigid body, Nset=GRIP, Ref node=9001, Rot node=9002"
+    )
+    head = head.replace("*BOUNDARY\nHELD,1,3\n", "")
+    step = """*Step, Inc=100
+*Static, Solver=Pardiso
+*Restart, Write
+*Output, Frequency=1
+*Boundary, op=New
+** Name: Fixed-1
+*Boundary
+HELD, 1, 6, 0
+*Cload, op=New
+*Dload, op=New
+*Cload
+{}
+*Node file
+RF, U
+*El file
+S, E, NOE
+*End step
+"""
+    results = run_deck(
+        tmp_path, head + step.format("9001, 1, 14400") + step.format("9002, 2, 7200"), 2
+    )
+    assert surface_stress(results) == pytest.approx(100, rel=1e-3)
+    assert (results["solver"]["factorisations"], results["warnings"]) == (1, [])

@@ -37,6 +37,10 @@ _ACCEPTED = MESH | LOADS | MODEL | DROPPED | PROCEDURES | {"STEP", "ENDSTEP"}
 SUPERPOSITION = "superposition of unit loads does not hold"
 
 
+def is_output(card: Card) -> bool:
+    return card.keyword in DROPPED or (card.keyword == "RESTART" and "READ" not in card.parameters)
+
+
 def check_card(card: Card) -> None:
     """Refuse a card that ccx would skip, or that makes the model nonlinear."""
     nonlinear = (
@@ -50,7 +54,7 @@ def check_card(card: Card) -> None:
             f"*{card.keyword} makes the model nonlinear or preloaded, so {SUPERPOSITION}. "
             "Use elastic materials, and *TIE or shared nodes in place of contact."
         )
-    if card.keyword not in _ACCEPTED:
+    if card.keyword not in _ACCEPTED and not is_output(card):
         close = get_close_matches(card.keyword, sorted(_ACCEPTED), 1, cutoff=0.7)
         remedy = f"Did you mean *{close[0]}?" if close else "Remove it."
         raise card.head.error(f"*{card.keyword} is not a keyword of a linear static deck. {remedy}")

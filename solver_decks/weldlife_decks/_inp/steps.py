@@ -41,7 +41,7 @@ def split_steps(cards: list[Card]) -> tuple[list[Card], list[list[Card]]]:
     steps: list[list[Card]] = []
     inside = False
     for card in cards:
-        if card.keyword in keywords.MESH | keywords.DROPPED:
+        if card.keyword in keywords.MESH or keywords.is_output(card):
             continue
         if card.keyword == "STEP":
             if inside:
