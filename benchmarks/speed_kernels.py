@@ -57,7 +57,8 @@ def _against_peer(work, ours, peer, stress, peer_points, limit):
         sys.exit(f"{work}: weldlife and the peer differ by {difference:.1e}")
     own, other = 1e3 * times / [len(stress), peer_points]
     detail = f"{own:.3g} and {other:.3g} ms per point; they agree to {difference:.0e}"
-    return work, detail, f"{other / own:.{int(other < 100 * own)}f}x", f"at least {limit}x", other / own >= limit
+    ratio = other / own
+    return work, detail, f"{ratio:.{int(ratio < 100)}f}x", f"at least {limit}x", ratio >= limit
 
 
 def damage():

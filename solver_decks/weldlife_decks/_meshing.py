@@ -4,6 +4,7 @@ The geometry kernel can crash on bad files and prints as it pleases, and a calle
 gmsh session of its own. A child process keeps all that apart.
 """
 
+import gc
 import json
 import os
 import pickle
@@ -106,6 +107,7 @@ def _in_child(drawing: Drawing, survey: bool) -> Arrays:
 
 def serve() -> None:
     """The child's side."""
+    gc.disable()  # it is short-lived
     drawing, survey, answer = pickle.load(sys.stdin.buffer)
     result: Arrays | Exception
     try:
