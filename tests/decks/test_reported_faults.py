@@ -58,7 +58,7 @@ def test_a_file_for_each_unit_case(tmp_path):
 
 
 def test_results_have_the_users_own_nodes(tmp_path):
-    """calculix.discourse.group/t/2123, and the five-digit ids of pyvista's issue 8447."""
+    """Expanded shells get other ids, which must not reach the user."""
     nodes = S4.partition("*ELEMENT")[0].splitlines()
     given = np.array([line.split(",") for line in nodes if line[:1].isdigit()], dtype=float)
     run_deck(tmp_path, S4.replace("*ELEMENT,", "*NODE\n10001,0,0,99\n*ELEMENT,", 1), 2, WELD)

@@ -26,7 +26,7 @@ def both_tips(depth_ratio, aspect, width=WIDE):
 
 
 def test_the_free_surface_term_takes_depth_over_thickness():
-    """g = 1.1 + 0.35 (a/t)^2. Typing a/c there gives 1.1875, as in ukaea/PROCESS issue 3095."""
+    """g = 1.1 + 0.35 (a/t)^2. Typing a/c there gives 1.1875."""
     (deepest, _), (surface, _) = both_tips(0.2, 0.5)
     assert surface / deepest / math.sqrt(0.5) == pytest.approx(1.114, rel=1e-12)
 

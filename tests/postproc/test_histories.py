@@ -230,5 +230,5 @@ def test_tdms(tmp_path):
 def test_a_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "nptdms", None)
     (tmp_path / "run.tdms").write_bytes(b"TDSm")
-    with pytest.raises(InputError, match=r"weldlife\[tdms\]"):
+    with pytest.raises(InputError, match="pip install nptdms"):
         read_history(tmp_path / "run.tdms")

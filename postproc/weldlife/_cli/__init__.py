@@ -1,5 +1,7 @@
 """The command line. A command is a module and a line here, and imports its work when it runs."""
 
+import atexit
+import gc
 from typing import Annotated
 
 import typer
@@ -45,4 +47,8 @@ def _options(
 
 
 def main() -> None:
+    # Libraries and decks are a million objects that live to the end. Searching them for garbage
+    # again and again, and once more on leaving, would take a tenth of a run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="weldlife")

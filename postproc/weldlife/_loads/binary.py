@@ -19,14 +19,14 @@ def padded_text(data: bytes) -> str:
 
 
 @contextmanager
-def library(module: str, extra: str, path: Path) -> Iterator[Any]:
+def library(module: str, path: Path) -> Iterator[Any]:
     """A format's own library, kept quiet, with its failures as one message."""
     check_file(path)
     try:
         imported = importlib.import_module(module)
     except ImportError:
         raise InputError(
-            f"{path} needs the package {module}. Install it with: pip install 'weldlife[{extra}]'"
+            f"{path} needs the package {module}. Install it with: pip install {module}"
         ) from None
     before = logging.root.manager.disable
     logging.disable()

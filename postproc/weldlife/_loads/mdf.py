@@ -19,7 +19,7 @@ def read_mdf(path: Path) -> Signals:
     found = []
     # asammdf prints some of its complaints, which would spoil --json.
     with (
-        library("asammdf", "mdf", path) as asammdf,
+        library("asammdf", path) as asammdf,
         redirect_stdout(io.StringIO()),
         path.open("rb") as file,
         asammdf.MDF(file) as mdf,

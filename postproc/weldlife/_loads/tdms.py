@@ -8,7 +8,7 @@ from .binary import damaged, library, require_channels
 
 def read_tdms(path: Path) -> Signals:
     """Every channel of numbers, scaled. A name that recurs is given as group/channel."""
-    with library("nptdms", "tdms", path) as nptdms, path.open("rb") as stream:
+    with library("nptdms", path) as nptdms, path.open("rb") as stream:
         file = nptdms.TdmsFile.read(stream)
         if file.file_status.incomplete_final_segment:
             raise damaged(path, "its last segment is incomplete")

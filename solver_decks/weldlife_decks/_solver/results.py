@@ -94,7 +94,7 @@ def _stresses(tables: list[bytes], weights: Floats) -> tuple[Ints, Floats]:
 
 
 def _table(text: bytes, case: int) -> Floats:
-    body = re.split(rb"\r?\n\s*\r?\n", text.lstrip(b"\r\n"), maxsplit=1)[0]
+    body = re.split(rb"\n\s*\n", text.lstrip(b"\r\n"), maxsplit=1)[0]
     # Windows spells NaN as -1.#IND, which must not be read as -1.
     if marks := [at for mark in (b"#", b"N", b"n") if (at := body.find(mark)) >= 0]:
         element = body[body.rfind(b"\n", 0, min(marks)) + 1 :].split()[0].decode("latin-1")
