@@ -9,9 +9,7 @@ import pytest
 import cad
 import weldlife
 from support import REFERENCE, cli
-from weldlife._criteria import CRITERIA  # noqa: F401  (defines the criteria's tables)
-from weldlife._job import job  # noqa: F401
-from weldlife._settings import Table
+from weldlife._job.job import Table
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -142,9 +142,7 @@ def apply_rules(junctions: Sequence[Junction], rules: Sequence[WeldRule]) -> lis
                 f"{result[index].label}. Merge their tables, or correct `at`."
             )
         if result[index].left_out == GAP and not rule.drop:
-            raise ModelError(
-                f"weld {rule.name} cannot be made, as {GAP}. Correct the geometry."
-            )
+            raise ModelError(f"weld {rule.name} cannot be made, as {GAP}. Correct the geometry.")
         reason = "the job drops it" if rule.drop else ""
         result[index] = replace(result[index], name=rule.name, left_out=reason, rule=number)
     names = [junction.name for junction in result]

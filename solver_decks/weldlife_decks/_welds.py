@@ -105,7 +105,7 @@ def left_out_warnings(junctions: Sequence[Junction], folds: bool) -> list[str]:
 def rigid_toe_warnings(deck: Deck, toes: Sequence[Toe]) -> list[str]:
     """A rigid body that holds a toe's elements carries the load past them."""
     tied = deck.node_indices(node for link in deck.links if link.kinematic for node in link.nodes)
-    rigid = np.isin(deck.mesh.connectivity, [*tied, -1]).all(axis=1)
+    rigid = np.isin(deck.mesh.connectivity, [*tied, -1], invert=True).sum(axis=1) == 0
     inside = {
         toe.name: toe.sides[rigid[toe.sides[:, 0]], 0]
         for toe in toes

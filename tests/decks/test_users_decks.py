@@ -279,7 +279,7 @@ def test_sheet_that_hangs_on_one_node_is_a_mechanism(tmp_path, kind):
     shells = t_joint(kind=kind)
     shells.patch(lambda u, v: (u, v, 0), [END, END + 10, END + 20], [48, 58, 68], 3.0)
     head = t_joint_deck(shells).partition("*STEP")[0]
-    with pytest.raises(weldlife.SolverError, match="mechanism|equilibrium"):
+    with pytest.raises(weldlife.SolverError, match=r"mechanism|equilibrium"):
         run_deck(tmp_path, head + steps(f"{shells.node((END + 20, 68, 0)) + 1},1,100"), 1)
 
 

@@ -159,8 +159,9 @@ def _warnings(
         else 1
     )
     if recipe.elastic and median / _LOW_CYCLE < within[point := int(within.argmax())] < np.inf:
+        life = float(f"{median / within[point]:.3g}")
         warnings.append(
-            f"the largest cycle at {at(point)} alone lasts {float(f'{median / within[point]:.3g}'):g} cycles. "
+            f"the largest cycle at {at(point)} alone lasts {life:g} cycles. "
             "Below 1e4 cycles the curve is outside its range of validity."
         )
     if len(least) > 1 and np.isfinite(damage + within).all():
