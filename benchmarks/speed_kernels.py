@@ -37,9 +37,9 @@ def make_stress(*components, points=POINTS):
     return 20 * np.random.default_rng(1).standard_normal((points, CHANNELS, *components))
 
 
-def in_turn(*calls, threads=(1, 1), clock=time.process_time):
+def in_turn(*calls, threads=(1, 1), clock=time.process_time, rounds=_ROUNDS):
     """The results and median times of calls that take turns, after a round to warm up."""
-    results, times = [None] * len(calls), np.zeros((_ROUNDS + 1, len(calls)))
+    results, times = [None] * len(calls), np.zeros((rounds + 1, len(calls)))
     for row in times:
         for number, call in enumerate(calls):
             numba.config.NUMBA_NUM_THREADS = threads[number]
@@ -103,7 +103,8 @@ def dang_van():
 
 def threads():
     call = partial(weldlife.damage, make_stress(points=5 * POINTS), make_loads(), CURVE)
-    results, (one, two) = in_turn(call, call, threads=(1, 2), clock=time.perf_counter)
+    # Wall time on both cores feels whatever else the host runs, so it needs more rounds.
+    results, (one, two) = in_turn(call, call, threads=(1, 2), clock=time.perf_counter, rounds=25)
     if not np.array_equal(*results):
         sys.exit("one thread and two give different results")
     detail = f"{two:.2f} and {one:.2f} s; the same bits"

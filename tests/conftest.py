@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 
 import pytest
 from hypothesis import settings
@@ -16,6 +17,14 @@ def solve_cache(tmp_path_factory):
     base = tmp_path_factory.getbasetemp()
     folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "cache"
     os.environ["WELDLIFE_CACHE"] = os.environ.get("WELDLIFE_TEST_CACHE") or str(folder)
+
+
+@pytest.fixture(autouse=True)
+def usual_signals():
+    """A job in the background inherits a deaf Ctrl-C, and gmsh makes a broken pipe fatal."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    if hasattr(signal, "SIGPIPE"):
+        signal.signal(signal.SIGPIPE, signal.SIG_IGN)
 
 
 @pytest.fixture
