@@ -20,7 +20,7 @@ POINTS, SAMPLES, CHANNELS = 2000, 100_000, 6
 SIGNALS = ("band-limited", "white")
 # The curve of speed_peers.
 CURVE = weldlife.SNCurve(fat=200 * 5**0.2, slope=5, knee_cycles=1e7, slope2=9)
-_ROUNDS = 5
+_ROUNDS = 11
 
 
 def make_loads(signal="band-limited", samples=SAMPLES):

@@ -100,14 +100,18 @@ def _turning_points(
     turns: Floats,
     end: int,
     rising: int,
+    scratch: Floats,
 ) -> tuple[int, int]:
     """Append to `turns`. The latest stress, which may yet turn, waits just past their end.
 
     A plateau may leave a cycle of no range.
     """
-    earlier = spread(turns[end])
+    # Square roots are slow to finish, and overlap best in a loop of their own.
     for tile in block:
-        stress = _stress(forms, principal, tiles, tile)
+        store(scratch, (tile - block.start) * WIDTH, _stress(forms, principal, tiles, tile))
+    earlier = spread(turns[end])
+    for at in range(0, len(block) * WIDTH, WIDTH):
+        stress = load(scratch, at)
         before = delayed(earlier, stress)
         rises = stress > before
         end = pack(turns, end, before, rises ^ (rises << 1 | rising))
@@ -212,7 +216,9 @@ def history_damage(
             if start == 0:
                 store(turns, 0, _stress(forms[p], principal, tiles, start))
                 turns[1], end = turns[0], 1
-            end, rising = _turning_points(forms[p], principal, tiles, block, turns, end, rising)
+            end, rising = _turning_points(
+                forms[p], principal, tiles, block, turns, end, rising, ends
+            )
             if is_last or end - depth >= BATCH:
                 depth, end, found = _take_cycles(turns, depth, end, is_last, ends)
                 if 2 * depth + SPARE > len(turns):
