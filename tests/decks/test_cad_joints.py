@@ -68,6 +68,8 @@ def test_joint_goes_from_step_to_lives(tmp_path, name, model):
     assert least_quality_at_toes(stresses) >= 0.3
     life = summary["assessments"]["volvo"]["life"]
     assert 0 < life["95"] < life["50"]
+    too_thick = summary["assessments"]["volvo"]["place"]["location"] != "throat"
+    assert any("sheet of 1 to 3 mm" in text for text in summary["warnings"]) == too_thick
     expected = {"toe", "root", "throat"} if model == "inclined" else {"toe"}
     assert set(stresses.stations.location) == expected
 

@@ -28,6 +28,7 @@ _GENERIC = (
     "default of MSC Nastran Embedded Fatigue; the stiff intercept and the interpolation are "
     "unconfirmed"
 )
+_TESTED_THICKNESS = 3.05
 _CURVE_KEYS = ("stiff_intercept", "stiff_slope", "flexible_intercept", "flexible_slope")
 
 
@@ -73,6 +74,11 @@ class Volvo(Criterion):
         )
         result = count_damage(self, recipe, stresses.mesh, events)
         result.warnings.extend(unseen_at_welds(stresses, stations, stations.structural, events))
+        if not replaced and (thickness := stations.thickness[result.worst]) > _TESTED_THICKNESS:
+            result.warnings.append(
+                f"the worst point is {thickness:.3g} mm thick, and the generic curves are for "
+                "sheet of 1 to 3 mm. Compare with a design code's curve."
+            )
         governing = np.array(ratios)[result.event_damage.argmax(axis=1), np.arange(len(stations))]
         return replace(result, columns=result.columns | {"bending_ratio": governing})
 
