@@ -10,7 +10,6 @@ from .._results import Outcome
 from .._unit_stress import Stations
 from .contours import (
     GOVERNING,
-    LOG_LIFE_RANGE,
     governed,
     governing_fields,
     on_nodes,
@@ -18,10 +17,9 @@ from .contours import (
     triangles,
     weld_tubes,
 )
+from .scene import legend_limits
 
-_MOST_DECADES = 5
 _FOLD_COSINE = 0.8
-_HIGHEST_FACTOR = 5.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +70,7 @@ def contour_layers(outcome: Outcome) -> Layers:
             )
             for key, name in (names or {None: "safety_factor"}).items()
         }
-        limits = (_life_limits if names else _factor_limits)(np.array(list(values.values())))
+        limits = legend_limits(np.array(list(values.values())), is_safety=not names)
         layers += [
             Layer(each.name, key, own, limits, _worst([entry], key)) for key, own in values.items()
         ]
@@ -81,7 +79,7 @@ def contour_layers(outcome: Outcome) -> Layers:
     fields_of_all = governing_fields(outcome.assessments, stresses)
     lives = {key: fields_of_all[f"{GOVERNING}_log10_life_{key}"][node] for key in survivals}
     for key, own in lives.items():
-        limits = _life_limits(np.array(list(lives.values())))
+        limits = legend_limits(np.array(list(lives.values())), is_safety=False)
         layers.append(Layer(GOVERNING, key, own, limits, _worst(entries, key)))
     return Layers(points, faces, len(sheet), _outline(points, sheet), layers)
 
@@ -109,13 +107,3 @@ def _outline(points: Floats, faces: Ints) -> Ints:
     first, last = order[start], order[start + count - 1]
     bend = np.abs(np.sum(normals[first // 3] * normals[last // 3], axis=1))
     return edges[first[(count == 1) | (bend < _FOLD_COSINE)]]
-
-
-def _life_limits(log_life: Floats) -> tuple[float, float]:
-    low = min(np.floor(np.nanmin(log_life)), LOG_LIFE_RANGE[1] - 1)
-    return float(low), float(np.clip(np.ceil(np.nanmax(log_life)), low + 1, low + _MOST_DECADES))
-
-
-def _factor_limits(factor: Floats) -> tuple[float, float]:
-    low = np.floor(2 * np.nanmin(factor)) / 2
-    return float(low), float(max(_HIGHEST_FACTOR, 2 * low))

@@ -8,8 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import ListedColormap
 from PIL import Image, ImageDraw
 
-from .._arrays import Floats
-from .scene import LOG_LIFE_RANGE, Contour, LifeScene
+from .scene import SAFE_FACTOR, Contour, LifeScene, legend_limits
 from .studio import GREY, Studio, font, surface
 
 # Views are rendered larger than they are shown, which smooths their edges.
@@ -17,8 +16,6 @@ _RENDERED = (900, 640)
 _WIDTH, _HEIGHT = 640, 455
 _GAP, _HEAD, _BAR, _FOOT = 12, 72, 130, 34
 _SHEET = "#d3d6da"
-_MOST_DECADES = 5
-_SAFE_FACTOR = 5.0
 # Short life is red. The dark ends of the rainbow would hide the shading.
 _COLOURS = ListedColormap(colormaps["turbo_r"](np.linspace(0.08, 0.9, 256)))
 
@@ -58,7 +55,7 @@ def draw_life(target: Path | BytesIO, scene: LifeScene, studio: Studio | None = 
 def _draw_row(studio: Studio, contour: Contour, page: Image.Image, top: int) -> None:
     used = np.unique(contour.triangles)
     values = np.array([each[used] for each in contour.panels.values()])
-    low, high = _limits(values, contour.is_safety)
+    low, high = legend_limits(values, contour.is_safety)
     coloured = surface(contour.points, contour.triangles)
     coloured["life"] = next(iter(contour.panels.values())).copy()
     actor = studio.add(
@@ -87,23 +84,13 @@ def _draw_row(studio: Studio, contour: Contour, page: Image.Image, top: int) -> 
     title = _cut(contour.title, 25, 0.85 * page.width)
     pen.text((_GAP, top - 42), title, "black", font(25, bold=True), "ls")
     if contour.is_safety:
-        step = 0.5 if high <= 2 * _SAFE_FACTOR else (high - low) / 5
+        step = 0.5 if high <= 2 * SAFE_FACTOR else (high - low) / 5
         ticks = {at: f"{at:.3g}" for at in np.arange(low, high + step / 100, step)}
     else:
         ticks = {at: _power_label(int(at)) for at in np.arange(low, high + 1)}
     shares = {(at - low) / (high - low): text for at, text in ticks.items()}
     name = "safety factor" if contour.is_safety else "life in duty cycles"
     _draw_bar(page, left, top, shares, name)
-
-
-def _limits(values: Floats, is_safety: bool) -> tuple[float, float]:
-    if is_safety:
-        low = np.floor(2 * np.nanmin(values)) / 2
-        return low, max(_SAFE_FACTOR, 2 * low)
-    low = np.floor(np.nanmin(values))
-    if low == LOG_LIFE_RANGE[1]:
-        return low - 1, low
-    return low, np.clip(np.ceil(np.nanmax(values)), low + 1, low + _MOST_DECADES)
 
 
 def _draw_bar(page: Image.Image, left: int, top: int, ticks: dict[float, str], name: str) -> None:

@@ -2,10 +2,23 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._arrays import Floats, Ints
 
 # Viewers cannot scale an infinite value, and a huge one flattens the whole plot.
 LOG_LIFE_RANGE = (-6.0, 12.0)
+_MOST_DECADES = 5
+SAFE_FACTOR = 5.0
+
+
+def legend_limits(values: Floats, is_safety: bool) -> tuple[float, float]:
+    """The ends of the colour scale, for safety factors or else for log10 lives."""
+    if is_safety:
+        low = np.floor(2 * np.nanmin(values)) / 2
+        return float(low), float(max(SAFE_FACTOR, 2 * low))
+    low = min(np.floor(np.nanmin(values)), LOG_LIFE_RANGE[1] - 1)
+    return float(low), float(np.clip(np.ceil(np.nanmax(values)), low + 1, low + _MOST_DECADES))
 
 
 @dataclass(frozen=True, eq=False)
