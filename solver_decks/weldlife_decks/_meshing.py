@@ -6,7 +6,6 @@ gmsh session of its own. A child process keeps all that apart.
 
 import gc
 import json
-import os
 import pickle
 import re
 import subprocess
@@ -21,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from ._cache import Arrays, cached
+from ._child import child_environment, serve_command
 from ._errors import ModelError, SolveError
 from ._mesh import Topology
 from ._spec import Drawing, Junction
@@ -87,9 +87,9 @@ def _in_child(drawing: Drawing, survey: bool) -> Arrays:
     with tempfile.TemporaryDirectory(prefix="weldlife-") as folder:
         answer = Path(folder) / "answer"
         with watched(
-            [sys.executable, "-c", f"from {__name__} import serve; serve()"],
+            serve_command(__name__),
             Path(folder),
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=child_environment(),
             **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
         ) as child:
             printed = child.communicate(pickle.dumps((drawing, survey, answer)))[1]

@@ -16,6 +16,8 @@ import time
 from contextlib import suppress
 from typing import BinaryIO
 
+from weldlife_decks._child import child_environment, serve_command
+
 from .._errors import SolverError
 from .tasks import Answer, Task, perform
 
@@ -30,8 +32,7 @@ class Child:
         self._environment = {
             "NUMBA_NUM_THREADS": str(threads),
             "OPENBLAS_NUM_THREADS": "1",
-            **os.environ,
-            "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
+            **child_environment(),
         }
 
     def perform(self, task: Task) -> Answer:
@@ -54,7 +55,7 @@ class Child:
             if self._closed:
                 raise EOFError
             self._process = self._process or subprocess.Popen(
-                [sys.executable, "-c", f"from {__name__} import serve; serve()"],
+                serve_command(__name__),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,

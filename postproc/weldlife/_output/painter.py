@@ -1,6 +1,5 @@
 """Running the process that draws. It is a child, as VTK crashes where there is no OpenGL."""
 
-import os
 import pickle
 import subprocess
 import sys
@@ -12,6 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from threading import Thread
 from typing import IO
+
+from weldlife_decks._child import child_environment
 
 from .scene import Scene
 
@@ -35,7 +36,7 @@ def _child(*arguments: str) -> Iterator[_Child]:
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
-            env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=child_environment(),
         ) as process,
     ):
         try:

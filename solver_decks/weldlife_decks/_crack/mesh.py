@@ -18,6 +18,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Floats, Ints
+from .._child import child_environment, serve_command
 from .._errors import SolveError
 from .section import CONVEXITY, Point, Section, outline
 
@@ -44,11 +45,11 @@ class CrackMesh:
 def mesher() -> Iterator[Callable[[Section, Floats], CrackMesh]]:
     """Gives a function from a section and a crack's path [n, 2] to the mesh."""
     child = subprocess.Popen(
-        [sys.executable, "-c", f"from {__name__} import serve; serve()"],
+        serve_command(__name__),
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
-        env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+        env=child_environment(),
     )
 
     def mesh(section: Section, path: Floats) -> CrackMesh:
