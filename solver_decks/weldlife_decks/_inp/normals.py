@@ -25,11 +25,12 @@ def turned_shells(deck: Deck) -> Mask:
     return (flips != against[group]) & ~pinned
 
 
-def normal_warnings(deck: Deck) -> list[str]:
+def normal_warnings(deck: Deck, turned: Mask) -> list[str]:
+    """Of the normals that are still opposed once these shells are turned over."""
     mesh = deck.mesh
     pairs = _smooth_pairs(mesh)
-    turned = turned_shells(deck)[pairs // 4]
-    left = pairs[opposed_pairs(mesh, pairs) != (turned[:, 0] != turned[:, 1])]
+    first, second = turned[pairs // 4].T
+    left = pairs[opposed_pairs(mesh, pairs) != (first != second)]
     if not len(left):
         return []
     return [

@@ -70,7 +70,11 @@ def solve(
         int(arrays["factorisations"]),
         float(arrays["imbalance"]),
         hit,
-        [*deck.entities.warnings, *_step_warnings(deck, steps), *map(str, arrays["warnings"])],
+        [
+            *deck.entities.warnings,
+            *_step_warnings(deck, steps, static),
+            *map(str, arrays["warnings"]),
+        ],
     )
 
 
@@ -101,7 +105,7 @@ def _solve(deck: Deck, steps: list[Step], copy: SolverCopy, progress: Progress) 
     return arrays
 
 
-def _step_warnings(deck: Deck, steps: list[Step]) -> list[str]:
+def _step_warnings(deck: Deck, steps: list[Step], copy: SolverCopy) -> list[str]:
     warnings = [
         f"{deck.path.name}: in step {step.number}, loads of *{keyword} carry over from earlier in "
         f"the deck and are part of this unit load. If they should not, give the step's first "
@@ -109,7 +113,7 @@ def _step_warnings(deck: Deck, steps: list[Step]) -> list[str]:
         for step in steps
         for keyword in step.carried_over
     ]
-    warnings += normal_warnings(deck)
+    warnings += normal_warnings(deck, copy.turned)
     warnings += [warning for step in steps for warning in step.warnings]
     if any(step.held.keys() != steps[0].held.keys() for step in steps):
         warnings.append(
