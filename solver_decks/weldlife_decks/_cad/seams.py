@@ -6,12 +6,14 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base.arrays import Floats, Mask, interpolate, norm, segments_of, unit
+from .._base.arrays import Floats, Mask, angle, dot, interpolate, norm, segments_of, unit
 
 # "standing": an edge runs into the other sheet. "meeting": it runs into that sheet's own edge.
 # "lying": it lies on that sheet, and "flush" also on its edge. "flare": a bend lies on it.
 # "crease": a line that the sheets, or the faces of one, have in common.
 Kind = Literal["standing", "meeting", "lying", "flush", "flare", "crease"]
+_CORNER = 15.0
+_LEAST_HARMONIC = 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,54 @@ class Seam:
             if np.ndim(values := getattr(self, field.name)) == 2
         }
         return replace(self, along=along, closed=False, **columns)
+
+    def starting_at(self, place: float) -> "Seam":
+        """The same ring, from this place round to it."""
+        if not self.along[0] + 1e-3 < place < self.along[-1] - 1e-3:
+            return self
+        # At a corner, the ring starts on one leg and ends on the other.
+        first = self.between(place + 1e-4, self.along[-1])
+        last = self.between(self.along[0], place - 1e-4)
+        columns: dict[str, Any] = {
+            field.name: np.r_[getattr(first, field.name), getattr(last, field.name)]
+            for field in fields(self)
+            if np.ndim(getattr(self, field.name)) == 2
+        }
+        for name in ("start", "end"):
+            columns[name][-1] = columns[name][0]
+        along = np.r_[first.along, last.along + self.length + 1e-9]
+        return replace(self, along=along - along[0], **columns)
+
+    @cached_property
+    def corners(self) -> Floats:
+        """By distance along it. A ring's start may be one."""
+        turns = angle(self.tangent, np.roll(self.tangent, 1, axis=0))
+        return self.along[np.r_[self.closed, np.diff(self.along) < 1e-3] & (turns > _CORNER)]
+
+    @cached_property
+    def curvature(self) -> Floats:
+        """Of each step between samples, 1/mm; zero where two of them share a place."""
+        steps, turns = np.diff(self.along), angle(self.tangent[1:], self.tangent[:-1])
+        return np.radians(turns) / np.maximum(steps, 1e-3) * (steps >= 1e-3)
+
+    def bends(self, least: float) -> Floats:
+        """Where the curvature jumps by more than `least`."""
+        is_joint = np.diff(self.along) < 1e-3
+        jumps = np.abs(np.roll(self.curvature, 1) - np.roll(self.curvature, -1)) * is_joint
+        at_start = self.closed * abs(self.curvature[0] - self.curvature[-1])
+        return self.along[np.r_[at_start, jumps] > least]
+
+    @cached_property
+    def crowns_and_saddles(self) -> Floats:
+        """Where a ring's sheets meet at their extreme angles, by the first two harmonics."""
+        if not self.closed or len(self.corners):
+            return np.zeros(0)
+        turns = 2j * np.pi * np.array([[1], [2]]) / self.length
+        cosine = dot(self.normal, self.facing)
+        harmonics = np.exp(-turns * self.along) @ (self.weights * cosine)
+        places = np.linspace(self.along[0], self.along[-1], 1440, endpoint=False)
+        rises = np.diff(np.real(harmonics @ np.exp(turns * np.r_[places, places[0]]))) > 0
+        return places[(rises != np.roll(rises, 1)) & (np.abs(harmonics).max() > _LEAST_HARMONIC)]
 
 
 def along_line(points: Floats, step: float) -> tuple[Floats, Floats]:

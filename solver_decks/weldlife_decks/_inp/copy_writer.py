@@ -12,7 +12,7 @@ from .cards import Card, Row, parse_number
 from .deck import Deck
 from .equations import UNITY, Equation
 from .keywords import id_kind
-from .normals import straight_knots, turned_shells
+from .normals import step_normals, turned_shells
 from .steps import Dof, Step
 from .supports import Constraints
 from .surfaces import FIRST_EDGE, NEGATIVE, POSITIVE
@@ -213,7 +213,7 @@ class Writer:
 
     def _normals(self) -> list[str]:
         mesh, lines = self.deck.mesh, []
-        normals = straight_knots(self.deck) | self.constraints.normals
+        normals = step_normals(self.deck) | self.constraints.normals
         rows, slots = np.nonzero(np.isin(mesh.connectivity, self.deck.node_indices(normals)))
         facing = mesh.normals[rows] * np.where(self.turned[rows], -1, 1)[:, None]
         nodes = mesh.node_ids[mesh.connectivity[rows, slots]].tolist()

@@ -6,7 +6,7 @@ scatter the stress at a toe by 10% and more.
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, angle, dot, norm, unit
+from .._base.arrays import Floats, Ints, Mask, angle, dot, unit
 from .._base.errors import some
 from .._mesh import patches
 from .._mesh.topology import ShellMesh, opposed_pairs, orientation_groups
@@ -14,6 +14,9 @@ from .deck import Deck
 from .surfaces import read_surface
 
 _SMOOTH_ANGLE = 150.0
+# Degrees from their mean. ccx finds the first normals in line, and at one thickness averages
+# the second.
+_IN_LINE, _AVERAGED = 0.2, 10.0
 
 
 def turned_shells(deck: Deck) -> Mask:
@@ -40,34 +43,30 @@ def normal_warnings(deck: Deck, turned: Mask) -> list[str]:
     ]
 
 
-def straight_knots(deck: Deck) -> dict[int, Floats]:
-    """By node, the normal at a step in thickness where ccx would find a singular matrix.
+def step_normals(deck: Deck) -> dict[int, Floats]:
+    """By node, the one normal of a smooth, curved sheet at a step in its thickness or offset.
 
-    It takes normals over 0.5° apart for a fold. If their means on both sides of the step then
-    agree, as in the middle of a symmetric part, nothing resists the knot's turn about them.
+    There ccx takes normals over 0.5° apart for a fold, and frees the turn about them. Where they
+    differ only because the mesh is faceted, that turn is a hinge in the sheet, or a mechanism.
     """
     mesh = deck.mesh
     if deck.solids or any(card.keyword == "NORMAL" for card in deck.model_cards):
         return {}
     section = np.unique(np.c_[mesh.thickness, deck.offsets], axis=0, return_inverse=True)[1].ravel()
     elements, slots = np.nonzero(mesh.connectivity >= 0)
-    places = np.c_[mesh.connectivity[elements, slots], section[elements]]
-    groups, group = np.unique(places, axis=0, return_inverse=True)
-    rows = np.flatnonzero(np.bincount(groups[:, 0])[places[:, 0]] > 1)
+    node, seen = mesh.connectivity[elements, slots], np.zeros(len(mesh.points), dtype=np.int64)
+    seen[node] = section[elements]
+    rows = np.flatnonzero(np.isin(node, node[seen[node] != section[elements]]))
     if not len(rows):
         return {}
     normals = patches.normals(mesh, patches.at_slots(mesh, elements[rows], slots[rows]))
-    nodes, first, own = np.unique(places[rows, 0], return_index=True, return_inverse=True)
-    normals *= np.sign(dot(normals, normals[first][own]))[:, None]
-    sums = np.zeros((len(groups), 3))
-    np.add.at(sums, group.ravel()[rows], normals)
-    means = unit(sums)[group.ravel()[rows]]
-    kink, scatter = np.zeros((2, len(nodes)))
-    np.maximum.at(kink, own, norm(means - means[first][own]))
-    np.maximum.at(scatter, own, norm(normals - means))
-    is_straight = (kink < 1e-4) & (scatter > 0.004) & (scatter < 0.17)
-    ids = mesh.node_ids[nodes[is_straight]].tolist()
-    return dict(zip(ids, means[first][is_straight], strict=True))
+    nodes, first, own = np.unique(node[rows], return_index=True, return_inverse=True)
+    normals *= np.where(dot(normals, normals[first][own]) < 0, -1, 1)[:, None]
+    means = unit(np.stack([np.bincount(own, column) for column in normals.T], axis=1))
+    scatter = np.zeros(len(nodes))
+    np.maximum.at(scatter, own, angle(normals, means[own]))
+    is_smooth = (scatter > _IN_LINE) & (scatter < _AVERAGED)
+    return dict(zip(mesh.node_ids[nodes[is_smooth]].tolist(), means[is_smooth], strict=True))
 
 
 def _smooth_pairs(mesh: ShellMesh) -> Ints:

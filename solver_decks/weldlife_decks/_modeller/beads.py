@@ -85,13 +85,22 @@ class Bead:
 def plan_beads(welds: list[Weld], sheets: list[Sheet]) -> list[Bead]:
     beads = []
     for number, weld in enumerate(welds):
-        for seam in weld.seams if weld.joined else ():
+        for seam in map(_from_landmark, weld.seams if weld.joined else ()):
             if not weld.junction.left_out:
                 beads.append(_bead(number, weld, seam, sheets))
             elif seam.kind != "crease" or seam.first != seam.second:
                 roots = Root(seam.first, seam.start, ()), Root(seam.second, seam.end, ())
                 beads.append(Bead(number, seam, roots))
     return beads
+
+
+def _from_landmark(seam: Seam) -> Seam:
+    """A ring has a node at its start, which must not depend on how its faces were drawn."""
+    if not seam.closed:
+        return seam
+    marks = [*seam.corners, *seam.bends(0.15 / min(t for t in seam.thickness if t))]
+    marks += seam.crowns_and_saddles.tolist()
+    return seam.starting_at(marks[0]) if marks else seam
 
 
 def _bead(number: int, weld: Weld, seam: Seam, sheets: list[Sheet]) -> Bead:

@@ -4,14 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._base.arrays import Floats, angle, interpolate, nearest_on_segments, norm, segments_of
+from .._base.arrays import Floats, interpolate, nearest_on_segments, norm, segments_of
 from .beads import Bead
 
 _SIZE_PER_THICKNESS = 2.0
 _LONGEST_ASPECT = 4.0
 # An element turns by the first angle; or by the second, round a radius that would make it tiny.
 _TURN, _TIGHT_TURN = np.radians([23.0, 31.0])
-_CORNER = 15.0
 
 
 def element_length(bead: Bead, given: float | None) -> float:
@@ -77,17 +76,14 @@ def _meetings(
 
 
 def _spread(bead: Bead, size: float, meetings: list[float]) -> Floats:
-    along, tangent = bead.seam.along, bead.seam.tangent
-    steps, turns = np.diff(along), angle(tangent[1:], tangent[:-1])
-    is_joint = steps < 1e-3
-    curvature = np.radians(turns) / np.maximum(steps, 1e-3) * ~is_joint
-    breaks = [along[0], along[-1], *along[1:][is_joint & (turns > _CORNER)]]
-    before, after = np.roll(curvature, 1), np.roll(curvature, -1)
-    bends = along[1:][is_joint & (np.abs(before - after) * size > 0.3)]
-    for wanted, least in ((meetings, 0.3), (bends.tolist(), 0.3)):
-        for place in wanted:
-            if np.abs(np.array(breaks) - place).min() > least * size:
-                breaks.append(place)
+    seam = bead.seam
+    along, steps, curvature = seam.along, np.diff(seam.along), seam.curvature
+    breaks = [along[0], along[-1], *seam.corners]
+    # A tube's stress peaks at a crown or a saddle.
+    bends = seam.bends(0.3 / size)
+    for place in (*meetings, *(bends if len(bends) else seam.crowns_and_saddles)):
+        if np.abs(np.array(breaks) - place).min() > 0.3 * size:
+            breaks.append(place)
     tight = np.maximum(curvature / _TIGHT_TURN, np.minimum(curvature / _TURN, 2 / size))
     count = np.r_[0, np.cumsum(steps * np.maximum(1 / size, tight))]
     stations = [along[:1]]

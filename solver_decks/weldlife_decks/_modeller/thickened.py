@@ -52,6 +52,9 @@ def _away_from_ends(seam: Seam, width: float, ends: Mask) -> Floats:
     turning = np.radians(angle(seam.tangent[1:], seam.tangent[:-1]))
     marks = seam.along[1:][turning > 1e-3 + np.diff(seam.along) / (_TIGHT * width)].tolist()
     marks += seam.along[[0, -1]][ends & (not seam.closed)].tolist()
+    if seam.closed:
+        marks += seam.corners.tolist()
+        marks += [mark + sign * seam.length for mark in marks for sign in (1, -1)]
     apart = np.abs(seam.along[:, None] - np.array([*marks, np.inf])).min(axis=1)
     return np.clip(apart / (_LOCAL * width) - 1, 0, 1)
 

@@ -8,7 +8,7 @@ import numpy as np
 from ..._base.arrays import Floats, Ints, Mask, unit
 from ..._base.errors import ModelError, some
 from ..._inp.deck import Deck
-from ..._inp.normals import straight_knots
+from ..._inp.normals import step_normals
 from ..._inp.solver_copy import SolverCopy
 from ..._mesh.elements import monomial_slopes, monomials, solid
 from ..._mesh.fields import Block
@@ -150,7 +150,7 @@ def expand(deck: Deck, copy: SolverCopy) -> Shells:
     element, slot = element[order], slot[order]
     node = mesh.connectivity[element, slot]
     normal = _normals(deck, copy)[element, slot]
-    stated = straight_knots(deck) | copy.constraints.normals
+    stated = step_normals(deck) | copy.constraints.normals
     given = np.zeros((count, 3))
     given[deck.node_indices(stated)] = np.reshape(list(stated.values()), (-1, 3))
     rows = np.flatnonzero(given[node].any(axis=1))
