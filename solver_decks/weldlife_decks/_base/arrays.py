@@ -12,7 +12,7 @@ Mask = NDArray[np.bool_]
 
 def unit(vectors: Floats) -> Floats:
     """Normalise along the last axis. Zero vectors stay zero."""
-    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    length = norm(vectors)[..., None]
     return vectors / np.where(length > 0, length, 1.0)
 
 
@@ -39,12 +39,12 @@ def segments_of(polyline: Floats) -> Floats:
 
 def angle(first: Floats, second: Floats) -> Floats:
     """Angle between vectors, in degrees."""
-    cosine = np.sum(unit(first) * unit(second), axis=-1)
+    cosine = dot(unit(first), unit(second))
     return np.degrees(np.arccos(np.clip(cosine, -1.0, 1.0)))
 
 
 def dot(first: Floats, second: Floats) -> Floats:
-    return np.sum(first * second, axis=-1)
+    return np.einsum("...k,...k->...", first, second)
 
 
 def norm(vectors: Floats) -> Floats:
@@ -64,16 +64,17 @@ def nearest_on_segments(points: Floats, segments: Floats) -> tuple[Floats, Ints]
     """For each point [p, 3], the nearest point of the segments [n, 2, 3], and its segment."""
     start, span = segments[:, 0], segments[:, 1] - segments[:, 0]
     squared = np.maximum(dot(span, span), 1e-30)
-    feet, index = np.zeros_like(points), np.zeros(len(points), dtype=np.int64)
-    step = max(1, 100_000 // len(segments))
+    index = np.zeros(len(points), dtype=np.int64)
+    step = max(1, 10_000 // len(segments))
+    # Coordinates come first, as numpy is slow along an axis of three.
+    starts, spans = start.T[:, None].copy(), span.T[:, None].copy()
     for first in range(0, len(points), step):
-        offset = points[first : first + step, None] - start
-        along = np.clip(np.einsum("pnk,nk->pn", offset, span) / squared, 0, 1)
-        offset -= along[..., None] * span
-        best = np.einsum("pnk,pnk->pn", offset, offset).argmin(axis=1)
-        index[first : first + step] = best
-        feet[first : first + step] = points[first : first + step] - offset[range(len(best)), best]
-    return feet, index
+        offset = points[first : first + step].T[..., None] - starts
+        along = np.clip((offset * spans).sum(axis=0) / squared, 0, 1)
+        offset -= along * spans
+        index[first : first + step] = (offset * offset).sum(axis=0).argmin(axis=1)
+    along = np.clip(dot(points - start[index], span[index]) / squared[index], 0, 1)
+    return start[index] + along[:, None] * span[index], index
 
 
 def distance_from(points: Floats, segments: Floats) -> Floats:

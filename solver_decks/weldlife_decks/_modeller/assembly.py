@@ -22,11 +22,12 @@ from .._base.arrays import (
 )
 from .._cad.sheets import Sheet
 from .beads import Bead
-from .cutting import Cut, cut_bands, cut_seam, prepare, vectors
+from .cutting import Cut, cut_bands, cut_seam, prepare
 from .elements import Assembly, Element, Rim, sides_of
 from .levels import Levels, Line, levels_of
 from .meshing import sheet_triangles
-from .polish import bulges, paired, polish, skew
+from .pairing import bulges, paired, skew
+from .polish import polish
 from .triangles import Edge, Tie, key
 
 # In the thinner sheet's thickness: nodes of a seam that are closer than this are one.
@@ -213,9 +214,7 @@ def _ring(nodes: list[int]) -> tuple[int, ...]:
 def _add_sheet(assembly: Assembly, cut: Cut, node: list[int], roots: list[tuple[int, int]]) -> None:
     """`roots` has the bead and the root of each of the cut's lines."""
     sheet, pieces = cut.sheet, paired(cut.mesh)
-    near = sheet.nearest(
-        np.array([cut.places(list(corners)).mean(axis=0) for corners, _ in pieces])
-    )
+    near = sheet.nearest(cut.centres([corners for corners, _ in pieces]))
     found = levels_of(cut.lines, near.point)
     by_edge: dict[Edge, list[Element]] = {}
     for i, (corners, band) in enumerate(pieces):
@@ -260,7 +259,7 @@ def _rims(
             wanted += [(edge, plate, rows[0]) for plate in plates] or [(edge, None, rows[0])]
     if not wanted:
         return []
-    middles = np.array([cut.places(list(edge)).mean(axis=0) for edge, _, _ in wanted])
+    middles = cut.centres([edge for edge, _, _ in wanted])
     # A little way into the element that tells whose rim it is.
     owners = [owner for _, plate, under in wanted if (owner := under or plate)]
     inside = np.array([points[list(owner.nodes)].mean(axis=0) for owner in owners])
@@ -338,7 +337,7 @@ def _fairly(points: Floats, nodes: tuple[int, ...]) -> list[tuple[int, ...]]:
     normals = unit(
         np.cross(np.roll(corners, -1, axis=0) - corners, np.roll(corners, 1, axis=0) - corners)
     )
-    if skew(vectors(corners)) < 65 and (normals @ normals.T).min() > 0.7:
+    if skew(corners) < 65 and (normals @ normals.T).min() > 0.7:
         return [nodes]
     # The better diagonal leaves its two halves more nearly in one plane; or else it is the shorter.
     flat = [

@@ -4,6 +4,7 @@ Nodes are set out in regular rows beside each seam, wherever they fit. Whatever 
 toe line or a band's edge after that is cut there, so the lines are whole however the welds crowd.
 """
 
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -16,7 +17,7 @@ from .._cad.sheets import Sheet
 from .kinds import is_plug
 from .levels import OUTSIDE, Line, distances_of, levels_of
 from .lines import insert, join, join_by_flips
-from .triangles import Tie, Triangles, Vector, key
+from .triangles import LASTING, Edge, Tie, Triangles, Vector, key
 
 # Degrees between the rays of a fan round a weld's end or corner.
 _FAN = 30.0
@@ -44,6 +45,11 @@ class Cut:
     def places(self, vertices: list[int]) -> Floats:
         return np.array([self.mesh.points[v] for v in vertices]).reshape(-1, 3)
 
+    def centres(self, groups: Sequence[Collection[int]]) -> Floats:
+        counts = np.array([len(group) for group in groups])
+        places = self.places([v for group in groups for v in group])
+        return np.add.reduceat(places, np.cumsum(counts) - counts) / counts[:, None]
+
     def put(self, points: Floats, snap: Floats, clear: Floats) -> list[int | None]:
         self._index()
         normals, hints = self.sheet.nearest(points).normal, self._tree.query(points)[1]
@@ -68,7 +74,9 @@ def prepare(cut: Cut, seams: list[tuple[Floats, float]]) -> None:
     points, is_near = np.array(mesh.points), np.zeros(len(mesh.points), dtype=bool)
     for line, reach in seams:
         is_near |= KDTree(line).query(points, distance_upper_bound=reach)[0] < reach
-    near = [edge for edge in sorted(mesh.edges()) if is_near[edge[0]] or is_near[edge[1]]]
+    vertices = set(np.flatnonzero(is_near).tolist())
+    edges = mesh.edges_of({t for v in vertices for t in mesh.at[v]})
+    near = sorted(edge for edge in edges if not vertices.isdisjoint(edge))
     for edge in near:
         if mesh.ties.get(edge) is Tie.SPLIT:
             del mesh.ties[edge]
@@ -78,7 +86,7 @@ def prepare(cut: Cut, seams: list[tuple[Floats, float]]) -> None:
         if len(mesh.on(*edge)) > 1 and tie is Tie.BORDER
         for v in edge
     }
-    steep = [e for e in near if not mesh.is_gentle(*e) and not on_fold & set(e)]
+    steep = [e for e in near if on_fold.isdisjoint(e) and not mesh.is_gentle(*e)]
     steep.sort(key=lambda edge: mesh.length(*edge))
     middles = cut.sheet.nearest(
         cut.places([v for edge in steep for v in edge]).reshape(-1, 2, 3).mean(axis=1)
@@ -90,7 +98,7 @@ def prepare(cut: Cut, seams: list[tuple[Floats, float]]) -> None:
         if len(far) == 2 and mesh.is_gentle(*far) and mesh.flip(a, b, 0.1):
             continue
         vertex = mesh.split_edge(a, b, 0.5)
-        mesh.points[vertex], mesh.normals[vertex] = point, normal
+        mesh.place(vertex, point, normal)
 
 
 def cut_seam(cut: Cut, points: Floats, snap: float, name: str) -> list[list[int]]:
@@ -135,7 +143,7 @@ def cut_bands(cut: Cut, stations: list[Floats]) -> None:
         for a, b in pairwise(vertices):
             if a is not None and b is not None and a != b and join_by_flips(cut.mesh, a, b):
                 cut.mesh.ties.setdefault(key(a, b), Tie.LEVEL)
-    cut.mesh.relax(cut.mesh.edges())
+    cut.mesh.relax(cut.mesh.corners)
     if cut.lines:
         for level in range(max(len(line.bead.widths) for line in cut.lines) + 1):
             _cut_level(cut, level)
@@ -296,9 +304,10 @@ def _vertex_levels(cut: Cut) -> Floats:
 
 def _cut_level(cut: Cut, level: int) -> None:
     mesh, own = cut.mesh, (_vertex_levels(cut) - level).tolist()
-    crossing = [
-        (a, b) if own[a] < 0 else (b, a) for a, b in sorted(mesh.edges()) if own[a] * own[b] < 0
-    ]
+    inside = {t for v, value in enumerate(own) if value < 0 for t in mesh.at[v]}
+    outside = {t for v, value in enumerate(own) if value > 0 for t in mesh.at[v]}
+    edges = sorted(mesh.edges_of(inside & outside))
+    crossing = [(a, b) if own[a] < 0 else (b, a) for a, b in edges if own[a] * own[b] < 0]
     crossing = [
         (a, b)
         for a, b in crossing
@@ -354,9 +363,11 @@ def _label(cut: Cut) -> None:
     count = np.array([len(line.bead.widths) for line in cut.lines])[found.line]
     band = np.where(band > count, -1, np.maximum(band, 0))
     mesh.label = dict(zip(mesh.corners, band.astype(int).tolist(), strict=True))
-    for edge in mesh.edges():
-        if len({mesh.label[t] for t in mesh.on(*edge)}) > 1:
-            if mesh.ties.get(edge, Tie.SPLIT) is Tie.SPLIT:
-                mesh.ties[edge] = Tie.LEVEL
-        elif mesh.ties.get(edge) is Tie.LEVEL:
-            del mesh.ties[edge]
+    between: set[Edge] = set()
+    seen: set[Edge] = set()
+    for own in set(mesh.label.values()):
+        edges = mesh.edges_of(t for t, label in mesh.label.items() if label == own)
+        between |= seen & edges
+        seen |= edges
+    ties = {e: tie for e, tie in mesh.ties.items() if tie is not Tie.LEVEL}
+    mesh.ties = ties | {e: Tie.LEVEL for e in sorted(between) if ties.get(e) not in LASTING}

@@ -116,8 +116,14 @@ def element_quality(topology: Topology) -> Floats:
 
 def _eased(topology: Topology) -> Topology:
     """With the edges of poor elements made straighter in their plane, where that mends them."""
-    sides = topology.connectivity[:, 4:]
+    whole = topology.connectivity
     before = element_quality(topology)
+    # Only the poor elements change, and a few rings of their neighbours.
+    near = before < _FAIR
+    for _ in range(3):
+        nodes = whole[near, 4:]
+        near = np.isin(whole[:, 4:], nodes[nodes >= 0]).sum(axis=1) > 0
+    topology, before, sides = Topology(topology.points, whole[near]), before[near], whole[near, 4:]
     for _ in range(4):
         for k in range(4):
             rows = np.flatnonzero((before < _FAIR) & (sides[:, k] >= 0))
@@ -137,7 +143,7 @@ def _eased(topology: Topology) -> Topology:
             points[kept] = topology.points[kept]
             topology = Topology(points, topology.connectivity)
             before = element_quality(topology)
-    return topology
+    return Topology(topology.points, whole)
 
 
 def leans(topology: Topology, elements: list[Element]) -> Floats:

@@ -18,24 +18,54 @@ from .triangles import (
     normalised,
 )
 
+_LONGEST_WALK = 12
+
 
 def _on_edge(mesh: Triangles, point: Vector, a: int, b: int) -> tuple[float, float]:
     """The distance to an edge, and how far along it the nearest point lies."""
-    start, span = mesh.points[a], minus(mesh.points[b], mesh.points[a])
-    share = min(max(inner(minus(point, start), span) / (inner(span, span) or 1), 0), 1)
-    return math.dist(point, mix(start, mesh.points[b], share)), share
+    start, end = mesh.points[a], mesh.points[b]
+    span = minus(end, start)
+    share = inner(minus(point, start), span) / (inner(span, span) or 1)
+    if 0 < share < 1:
+        return math.dist(point, mix(start, end, share)), share
+    return (math.dist(point, start), 0) if share <= 0 else (math.dist(point, end), 1)
+
+
+def _areas(mesh: Triangles, triangle: int, point: Vector, normal: Vector) -> list[float]:
+    """Between the point and the side that faces each corner, as seen along the normal."""
+    a, b, c = [minus(mesh.points[v], point) for v in mesh.corners[triangle]]
+    beside = cross(normal, a)
+    return [inner(cross(b, c), normal), -inner(beside, c), inner(beside, b)]
 
 
 def _locate(mesh: Triangles, point: Vector, normal: Vector, hint: int) -> tuple[int, list[float]]:
     """The triangle under a point, found from a vertex near it, and the point's weights in it."""
+    triangle = min(mesh.at[hint])
+    for _ in range(_LONGEST_WALK):
+        areas, corners = _areas(mesh, triangle, point, normal), mesh.corners[triangle]
+        least, total = min(areas), sum(areas)
+        if total <= 1e-12 or inner(mesh.normals[corners[0]], normal) < 0.7:
+            break
+        if least >= 0:
+            return triangle, [area / total for area in areas]
+        i = areas.index(least)
+        beyond = mesh.on(corners[i - 2], corners[i - 1]) - {triangle}
+        if len(beyond) != 1:
+            break
+        triangle = beyond.pop()
+    return _search(mesh, point, normal, hint)
+
+
+def _search(mesh: Triangles, point: Vector, normal: Vector, hint: int) -> tuple[int, list[float]]:
+    """As `_locate`, for a point off the sheet's edge or by a bend, where no walk finds it."""
 
     def judged(triangle: int) -> tuple[float, int, list[float]]:
-        a, b, c = (minus(mesh.points[v], point) for v in mesh.corners[triangle])
-        areas = [inner(cross(b, c), normal), inner(cross(c, a), normal), inner(cross(a, b), normal)]
+        areas = _areas(mesh, triangle, point, normal)
         total = sum(areas)
         if total > 1e-12 and min(areas) >= 0:
             weights = [area / total for area in areas]
-            height = sum(w * inner(v, normal) for w, v in zip(weights, (a, b, c), strict=True))
+            heights = [inner(minus(mesh.points[v], point), normal) for v in mesh.corners[triangle]]
+            height = sum(w * own for w, own in zip(weights, heights, strict=True))
             # Inside comes before beside, unless the triangle is another wall's.
             return abs(height) * 0.1, triangle, weights
         corners = mesh.corners[triangle]
@@ -58,11 +88,10 @@ def _locate(mesh: Triangles, point: Vector, normal: Vector, hint: int) -> tuple[
 
 def _surroundings(mesh: Triangles, triangle: int) -> tuple[set[int], set[Edge]]:
     """The vertices round a triangle, and the borders and seams among their edges."""
-    near = [mesh.corners[t] for v in mesh.corners[triangle] for t in mesh.at[v]]
-    edges = {key(corners[i - 1], corners[i]) for corners in near for i in range(3)}
-    return {v for corners in near for v in corners}, {
-        e for e in edges if mesh.ties.get(e) in LASTING
-    }
+    a, b, c = mesh.corners[triangle]
+    near = mesh.at[a] | mesh.at[b] | mesh.at[c]
+    lines = {edge for edge in mesh.ties.keys() & mesh.edges_of(near) if mesh.ties[edge] in LASTING}
+    return {v for t in near for v in mesh.corners[t]}, lines
 
 
 def insert(
@@ -97,7 +126,7 @@ def insert(
             vertex = closest
         elif weights[i] < 0.02 and mesh.ties.get(key(a, b)) not in LASTING:
             vertex = mesh.split_edge(a, b, min(max(weights[i - 1] / (1 - weights[i]), 0.01), 0.99))
-            mesh.points[vertex], mesh.normals[vertex] = point, normal
+            mesh.place(vertex, point, normal)
         else:
             vertex = mesh.split_triangle(triangle, point, normal)
     mesh.fixed.add(vertex)

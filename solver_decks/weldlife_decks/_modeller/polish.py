@@ -1,17 +1,15 @@
-"""Mending a sheet's poor triangles, and pairing them into quadrilaterals."""
-
-import math
+"""Mending a sheet's poor triangles."""
 
 import numpy as np
 
-from .._base.arrays import Floats, nearest_on_segments, norm, unit
+from .._base.arrays import nearest_on_segments
 from .cutting import Cut, vectors
-from .levels import distances_of, levels_of
-from .triangles import Edge, Tie, Triangles, inner, key, minus, mix, normalised
+from .levels import levels_of
+from .triangles import Tie, Triangles, inner, key, minus, mix, normalised
 
 _POOR = 0.35
-# Degrees by which a quadrilateral's corner may miss a right angle.
-_WORST_SKEW = 52.0
+# The cosine of a corner between two lines, below which they are one smooth line.
+EAR = -0.6
 # In thicknesses: a shorter edge is a flaw of the drawing, even between corners.
 _FLAW = 0.1
 
@@ -22,15 +20,17 @@ def polish(cut: Cut) -> None:
     for edge in sorted(mesh.ties):
         if edge in mesh.ties and mesh.length(*edge) < _FLAW * cut.sheet.thickness.min():
             _heal(cut, *edge)
-    mesh.relax(mesh.edges())
+    mesh.relax(mesh.corners)
     _smooth(cut)
     for attempt in range(6):
         # Away from the welds, long elements are wanted in the strips of tight bends.
         poor = [
             t
-            for t, own in mesh.corners.items()
-            if mesh.quality(own) < (_POOR if mesh.label[t] >= 0 or not attempt else _POOR / 2)
+            for t, grade in mesh.grade.items()
+            if grade < (_POOR if mesh.label[t] >= 0 or not attempt else _POOR / 2)
         ]
+        if not poor:
+            break
         # Beside a poor triangle, a row's nodes may give way. Seams and corners stay.
         vertices = sorted({v for triangle in poor for v in mesh.corners[triangle]})
         mesh.fixed -= {v for v in vertices if cut.level.get(v, -1) > -1 and v not in cut.corners}
@@ -52,13 +52,14 @@ def _is_ear(mesh: Triangles, before: int, vertex: int, after: int) -> bool:
     if key(before, vertex) not in mesh.ties or key(vertex, after) not in mesh.ties:
         return False
     a, b = (normalised(minus(mesh.points[v], mesh.points[vertex])) for v in (before, after))
-    return inner(a, b) < -0.6
+    return inner(a, b) < EAR
 
 
 def _open_ears(cut: Cut) -> None:
     mesh, added = cut.mesh, []
+    on_lines = {v for edge in mesh.ties for v in edge}
     for triangle, corners in list(mesh.corners.items()):
-        for i in range(3):
+        for i in range(3 * on_lines.issuperset(corners)):
             a, vertex, b = corners[i - 2], corners[i - 1], corners[i]
             is_ear = triangle in mesh.corners and _is_ear(mesh, a, vertex, b)
             if is_ear and key(a, b) not in mesh.ties and not mesh.flip(a, b, 0.25):
@@ -75,7 +76,7 @@ def _settle_borders(cut: Cut) -> None:
         borders = np.concatenate([cut.sheet.rim, cut.sheet.creases])
         on_border = cut.sheet.nearest(nearest_on_segments(cut.places(vertices), borders)[0]).point
         for vertex, point in zip(vertices, vectors(on_border), strict=True):
-            mesh.points[vertex] = point
+            mesh.place(vertex, point, mesh.normals[vertex])
 
 
 def _heal(cut: Cut, a: int, b: int) -> None:
@@ -160,95 +161,22 @@ def _shift(cut: Cut, vertices: list[int]) -> None:
     for (vertex, _), point, normal, level in zip(
         tried, vectors(near.point), vectors(near.normal), levels, strict=True
     ):
-        if mesh.tied(vertex) and 0 < cut.level.get(vertex, 0) < level - give:
+        if mesh.worst(mesh.at[vertex]) >= _POOR + 0.05:
             continue
-        is_on_border = any(mesh.ties[key(vertex, v)] is Tie.BORDER for v in mesh.tied(vertex))
-        if mesh.worst(mesh.at[vertex]) < _POOR + 0.05:
-            mesh.move(vertex, point, mesh.normals[vertex] if is_on_border else normal)
+        ties = [mesh.ties[key(vertex, v)] for v in mesh.tied(vertex)]
+        if not (ties and 0 < cut.level.get(vertex, 0) < level - give):
+            mesh.move(vertex, point, mesh.normals[vertex] if Tie.BORDER in ties else normal)
 
 
 def _smooth(cut: Cut) -> None:
     """Free vertices of middling triangles go towards the middle of their neighbours."""
     mesh = cut.mesh
-    poor = {v for corners in mesh.corners.values() if mesh.quality(corners) < 0.7 for v in corners}
+    poor = {v for t, grade in mesh.grade.items() if grade < 0.7 for v in mesh.corners[t]}
     free = [v for v in sorted(poor - mesh.fixed) if not mesh.tied(v)]
     if free:
-        middles = np.array([cut.places(list(mesh.neighbours(v))).mean(axis=0) for v in free])
+        middles = cut.centres([mesh.neighbours(v) for v in free])
         near = cut.sheet.nearest(0.7 * middles + 0.3 * cut.places(free))
         for vertex, point, normal in zip(
             free, vectors(near.point), vectors(near.normal), strict=True
         ):
             mesh.move(vertex, point, normal)
-
-
-def skew(points: list[tuple[float, float, float]]) -> float:
-    """Degrees by which a quadrilateral's worst corner misses a right angle."""
-    sides = [normalised(minus(points[i], points[i - 1])) for i in range(4)]
-    return math.degrees(
-        math.asin(min(1.0, max(abs(inner(sides[i - 1], sides[i])) for i in range(4))))
-    )
-
-
-def paired(mesh: Triangles) -> list[tuple[tuple[int, ...], int]]:
-    """Labelled elements: quadrilaterals, the squarest first, and the triangles left over."""
-    options = []
-    for a, b in mesh.edges() - mesh.ties.keys():
-        if len(sharing := sorted(mesh.on(a, b))) == 2:
-            first, second = sharing
-            corners = mesh.corners[first]
-            i = corners.index(mesh.opposite(first, a, b))
-            quad = (corners[i], corners[i - 2], mesh.opposite(second, a, b), corners[i - 1])
-            is_convex = (
-                min(mesh.quality(quad[:3]), mesh.quality((quad[2], quad[3], quad[0]))) > 0.05
-            )
-            is_convex &= not any(_is_ear(mesh, quad[k - 2], quad[k - 1], quad[k]) for k in range(4))
-            if is_convex and (own := skew([mesh.points[v] for v in quad])) < _WORST_SKEW:
-                options.append((round(own, 6), first, second, quad))
-    left, elements = set(mesh.corners), []
-    for _, first, second, quad in sorted(options):
-        if first in left and second in left:
-            left -= {first, second}
-            elements.append((quad, mesh.label[first]))
-    return [*elements, *((mesh.corners[t], mesh.label[t]) for t in sorted(left))]
-
-
-def bulges(cut: Cut, seams: Floats) -> dict[Edge, Floats]:
-    """From the middle of each edge to its midside node. `seams` are the sheet's, as segments."""
-    mesh, sheet = cut.mesh, cut.sheet
-    edges = sorted(mesh.edges())
-    first, last = (cut.places([edge[k] for edge in edges]) for k in (0, 1))
-    middles, lengths = (first + last) / 2, norm(last - first)
-    ties = [mesh.ties.get(edge) for edge in edges]
-    wanted = middles.copy()
-    for tie, lines in ((Tie.BORDER, np.concatenate([sheet.rim, sheet.creases])), (Tie.SEAM, seams)):
-        if len(rows := np.flatnonzero([own is tie for own in ties])):
-            # A seam's ends may have snapped to something beside it, and its middle follows them.
-            ends, middle = (
-                (nearest_on_segments(p[rows], lines)[0] - p[rows]) for p in (first, middles)
-            )
-            other = nearest_on_segments(last[rows], lines)[0] - last[rows]
-            wanted[rows] += middle - (ends + other) / 2
-    rows = np.flatnonzero([own is Tie.LEVEL for own in ties])
-    if len(rows):
-        level = np.array([[cut.level.get(v, -1) for v in edges[i]] for i in rows])
-        found = levels_of(cut.lines, sheet.nearest(middles[rows]).point)
-        target = (
-            found.foot
-            + unit(middles[rows] - found.foot)
-            * distances_of(cut.lines, level[:, 0], found)[:, None]
-        )
-        is_arc = (
-            (level[:, 0] == level[:, 1])
-            & (level[:, 0] >= 0)
-            & (np.abs(found.level - level[:, 0]) < 0.5)
-        )
-        is_arc &= norm(target - middles[rows]) < 0.12 * lengths[rows]
-        wanted[rows[is_arc]] = target[is_arc]
-    bulge = sheet.nearest(wanted).point - middles
-    # Off the middle of its edge, a node would distort the element.
-    way = unit(last - first)
-    bulge -= (
-        way * np.sum(bulge * way, axis=1, keepdims=True) * (norm(bulge) < 0.15 * lengths)[:, None]
-    )
-    bulge[norm(bulge) > 0.3 * lengths] = 0
-    return dict(zip(edges, bulge, strict=True))

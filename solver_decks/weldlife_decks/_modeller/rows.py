@@ -11,7 +11,7 @@ from .._mesh.welded import ROOT, THROAT, TOE
 from .beads import Bead
 from .elements import Assembly, Element, Rim, Station, sides_of, without_loose_rows
 from .levels import Line
-from .polish import skew
+from .pairing import skew
 from .triangles import Edge, key
 
 _BOTH = np.zeros(3)
@@ -164,7 +164,7 @@ def _fillet(
         corners, own = (a, b, apex), [key(a, b)]
         if steps and steps[0][0] != k and (steps[0][1], steps[0][3]) == (apex, b):
             quad = (a, b, steps[0][2], apex)
-            if skew([tuple(points[v]) for v in quad]) < 60:
+            if skew(points[list(quad)]) < 60:
                 corners, own = quad, [*own, key(*quad[2:])]  # type: ignore[assignment]
                 other = steps.pop(0)[4]
                 span = min(span[0], other[0]), max(span[1], other[1])

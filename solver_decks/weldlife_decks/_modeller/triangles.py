@@ -57,27 +57,39 @@ def normalised(p: Vector) -> Vector:
 
 
 class Triangles:
-    """`fixed` vertices are neither moved nor removed. A triangle's label passes to its pieces."""
+    """`fixed` vertices are neither moved nor removed. A triangle's label passes to its pieces.
+
+    `grade` has each triangle's quality, so a vertex must be moved by `place`.
+    """
 
     def __init__(self, points: Iterable[Vector], normals: Iterable[Vector]) -> None:
         self.points, self.normals = list(points), list(normals)
         self.corners: dict[int, Triangle] = {}
         self.label: dict[int, int] = {}
+        self.grade: dict[int, float] = {}
         self.at: list[set[int]] = [set() for _ in self.points]
         self.ties: dict[Edge, Tie] = {}
         self.fixed: set[int] = set()
         self._middles: dict[Edge, int] = {}
         self._count = 0
 
-    def add(self, corners: Triangle, label: int = -1) -> None:
-        self._count += 1
-        self.corners[self._count], self.label[self._count] = corners, label
+    def add(self, corners: Triangle, label: int = -1, grade: float | None = None) -> None:
+        self._count = triangle = self._count + 1
+        self.corners[triangle], self.label[triangle] = corners, label
+        self.grade[triangle] = self.quality(corners) if grade is None else grade
         for vertex in corners:
-            self.at[vertex].add(self._count)
+            self.at[vertex].add(triangle)
+
+    def place(self, vertex: int, point: Vector, normal: Vector) -> None:
+        if (point, normal) != (self.points[vertex], self.normals[vertex]):
+            self.points[vertex], self.normals[vertex] = point, normal
+            for triangle in self.at[vertex]:
+                self.grade[triangle] = self.quality(self.corners[triangle])
 
     def _remove(self, triangle: int) -> int:
         for vertex in self.corners.pop(triangle):
             self.at[vertex].discard(triangle)
+        del self.grade[triangle]
         return self.label.pop(triangle)
 
     def _new_vertex(self, point: Vector, normal: Vector) -> int:
@@ -96,7 +108,14 @@ class Triangles:
         return [other for other in self.neighbours(vertex) if key(vertex, other) in self.ties]
 
     def edges(self) -> set[Edge]:
-        return {key(c[i - 1], c[i]) for c in self.corners.values() for i in range(3)}
+        return self.edges_of(self.corners)
+
+    def edges_of(self, triangles: Iterable[int]) -> set[Edge]:
+        edges: set[Edge] = set()
+        for triangle in triangles:
+            a, b, c = sorted(self.corners[triangle])
+            edges.update(((a, b), (a, c), (b, c)))
+        return edges
 
     def length(self, a: int, b: int) -> float:
         return math.dist(self.points[a], self.points[b])
@@ -116,22 +135,20 @@ class Triangles:
         return 1.7320508 * area / (squares * math.sqrt(nx * nx + ny * ny + nz * nz) + 1e-30)
 
     def worst(self, triangles: Iterable[int]) -> float:
-        return min((self.quality(self.corners[t]) for t in triangles), default=1.0)
+        return min(map(self.grade.__getitem__, triangles), default=1.0)
 
     def _bulge(self, a: int, b: int) -> float:
         """Eight times the distance of the edge's middle from the surface."""
-        return abs(
-            inner(minus(self.points[a], self.points[b]), minus(self.normals[a], self.normals[b]))
-        )
+        p, q, m, n = self.points[a], self.points[b], self.normals[a], self.normals[b]
+        return 0.0 if m == n else abs(inner(minus(p, q), minus(m, n)))
 
     def is_gentle(self, a: int, b: int) -> bool:
         """Whether an edge between these would follow the surface well."""
-        return inner(self.normals[a], self.normals[b]) > _BEND and self._bulge(
-            a, b
-        ) < 0.85 * self.length(a, b)
+        is_level = inner(self.normals[a], self.normals[b]) > _BEND
+        return is_level and self._bulge(a, b) < 0.85 * self.length(a, b)
 
     def _may_join(self, a: int, b: int, replaced: float) -> bool:
-        return self.is_gentle(a, b) or self._bulge(a, b) <= 1.05 * replaced
+        return self._bulge(a, b) <= 1.05 * replaced or self.is_gentle(a, b)
 
     def split_triangle(self, triangle: int, point: Vector, normal: Vector) -> int:
         (a, b, c), vertex = self.corners[triangle], self._new_vertex(point, normal)
@@ -161,47 +178,47 @@ class Triangles:
         middle = self._middles[key(a, b)]
         return self.pieces(a, middle) + self.pieces(middle, b)[1:]
 
-    def flip(self, a: int, b: int, least: float | None = None) -> bool:
-        """If that betters the worse triangle; or, with `least`, if both stay above that."""
-        sharing = self.on(a, b)
-        if len(sharing) != 2 or key(a, b) in self.ties:
-            return False
+    def flip(self, a: int, b: int, least: float | None = None) -> Edge | None:
+        """If that betters the worse triangle; or, with `least`, if both stay above that.
+
+        Gives the new edge.
+        """
+        sharing = self.at[a] & self.at[b]
+        if len(sharing) != 2:
+            return None
         first, second = sharing
-        c, d = self.opposite(first, a, b), self.opposite(second, a, b)
-        wanted = self.worst(sharing) + 1e-3 if least is None else least
-        if wanted > _GOOD or c == d or self.on(c, d):
-            return False
-        new = _with(self.corners[first], a, d), _with(self.corners[first], b, d)
-        if self.quality(new[0]) <= wanted or self.quality(new[1]) <= wanted:
-            return False
+        wanted = min(self.grade[first], self.grade[second]) + 1e-3 if least is None else least
+        if wanted > _GOOD or key(a, b) in self.ties:
+            return None
+        corners, d = self.corners[first], sum(self.corners[second]) - a - b
+        if (one := self.quality(at_b := _with(corners, a, d))) <= wanted:
+            return None
+        if (other := self.quality(at_a := _with(corners, b, d))) <= wanted:
+            return None
+        c = sum(corners) - a - b
+        if c == d or self.on(c, d):
+            return None
         if least is None and wanted > 0.05 and not self._may_join(c, d, self._bulge(a, b)):
-            return False
+            return None
         self._remove(second)
         label = self._remove(first)
-        for corners in new:
-            self.add(corners, label)
-        return True
+        self.add(at_b, label, one)
+        self.add(at_a, label, other)
+        return c, d
 
-    def relax(self, edges: Iterable[Edge]) -> None:
-        """Flip these edges, and those round each flip, for as long as that helps."""
-        waiting = sorted(edges)
+    def relax(self, triangles: Iterable[int]) -> None:
+        """Flip their edges, and those round each flip, for as long as that helps."""
+        waiting = sorted(self.edges_of(t for t in triangles if self.grade[t] < _GOOD))
         for _ in range(50 * len(waiting) + 200):
             if not waiting:
                 break
             a, b = waiting.pop()
-            far = [self.opposite(t, a, b) for t in self.on(a, b)]
-            if self.flip(a, b):
-                waiting += [(end, other) for end in (a, b) for other in far]
+            if new := self.flip(a, b):
+                c, d = new
+                waiting += (a, c), (a, d), (b, c), (b, d)
 
     def relax_round(self, vertex: int) -> None:
-        self.relax(
-            {
-                key(c[i - 1], c[i])
-                for t in self.at[vertex]
-                for c in [self.corners[t]]
-                for i in range(3)
-            }
-        )
+        self.relax(self.at[vertex])
 
     def merged_quality(
         self, gone: int, kept: int, sharpest: float = 0.93, loosely: bool = False
@@ -211,31 +228,38 @@ class Triangles:
         A vertex on a line may only go along it, and only where the cosine of the line's turn is
         over `sharpest`. `loosely`, only borders and seams count as lines.
         """
-        sharing, tied = self.on(gone, kept), self.tied(gone)
+        tied = self.tied(gone)
         if loosely:
             tied = [other for other in tied if self.ties[key(gone, other)] in LASTING]
-        if gone in self.fixed or not sharing:
-            return -1.0
+        may_merge = gone not in self.fixed and self._may_merge(gone, kept, tied, sharpest)
+        return self._worst_if_merged(gone, kept, -1.0) if may_merge else -1.0
+
+    def _worst_if_merged(self, gone: int, kept: int, least: float) -> float:
+        """The search ends at the first triangle that is no better than `least`."""
+        worst = 1.0
+        for triangle in self.at[gone] - self.at[kept]:
+            worst = min(worst, self.quality(_with(self.corners[triangle], gone, kept)))
+            if worst <= least:
+                break
+        return worst
+
+    def _may_merge(self, gone: int, kept: int, tied: list[int], sharpest: float) -> bool:
+        if not (sharing := self.on(gone, kept)):
+            return False
         if tied:
-            if (
-                len(tied) != 2
-                or kept not in tied
-                or len({self.ties[key(gone, v)] for v in tied}) > 1
-            ):
-                return -1.0
+            kinds = {self.ties[key(gone, v)] for v in tied}
+            if len(tied) != 2 or kept not in tied or len(kinds) > 1:
+                return False
             before, after = (normalised(minus(self.points[v], self.points[gone])) for v in tied)
             if -inner(before, after) < sharpest:
-                return -1.0
+                return False
         around, far = self.neighbours(gone), {self.opposite(t, gone, kept) for t in sharing}
         if around & self.neighbours(kept) != far:
-            return -1.0
+            return False
         if any(len(self.at[v]) == 1 or (v in tied and key(v, kept) in self.ties) for v in far):
-            return -1.0
+            return False
         replaced = max(self._bulge(gone, v) for v in around)
-        if not all(self._may_join(kept, v, replaced) for v in around - far - {kept}):
-            return -1.0
-        changed = (_with(self.corners[t], gone, kept) for t in self.at[gone] - sharing)
-        return min(map(self.quality, changed), default=1.0)
+        return all(self._may_join(kept, v, replaced) for v in around - far - {kept})
 
     def merge(self, gone: int, kept: int) -> None:
         for other in self.tied(gone):
@@ -249,24 +273,28 @@ class Triangles:
 
     def dissolve(self, vertex: int, least: float = 0.01, sharpest: float = 0.93) -> bool:
         """Remove a vertex, into the neighbour that leaves the best triangles."""
+        if vertex in self.fixed:
+            return False
+        tied = self.tied(vertex)
         options = [
-            (self.merged_quality(vertex, v, sharpest), v)
-            for v in self.tied(vertex) or self.neighbours(vertex)
+            (self._worst_if_merged(vertex, v, least), v) for v in tied or self.neighbours(vertex)
         ]
-        quality, kept = max(options, default=(-1.0, -1))
-        if quality > least:
-            self.merge(vertex, kept)
-            self.relax_round(kept)
-        return quality > least
+        for quality, kept in sorted(options, reverse=True):
+            if quality > least and self._may_merge(vertex, kept, tied, sharpest):
+                changed = self._count + 1
+                self.merge(vertex, kept)
+                self.relax(range(changed, self._count + 1))
+                return True
+        return False
 
     def move(self, vertex: int, point: Vector, normal: Vector, least: float | None = None) -> bool:
         """If that betters its worst triangle; or, with `least`, if all stay above that."""
         wanted = self.worst(self.at[vertex]) if least is None else least
         before = self.points[vertex], self.normals[vertex]
-        self.points[vertex], self.normals[vertex] = point, normal
+        self.place(vertex, point, normal)
         if self.worst(self.at[vertex]) > wanted:
             return True
-        self.points[vertex], self.normals[vertex] = before
+        self.place(vertex, *before)
         return False
 
 
