@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyvista
 from matplotlib import colormaps, rcParams
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
@@ -13,7 +12,9 @@ from matplotlib.figure import Figure
 from .._base.arrays import Floats
 from .._base.writing import MAKER
 from .scene import LabelScene
-from .studio import GREY, Studio
+from .studio import GREY, Studio, colours, paint, shape, tubes
+
+_NO_SHEET = "#707070"
 
 
 def _label(
@@ -44,26 +45,15 @@ def draw_labels(path: Path, scene: LabelScene) -> None:
     rcParams["text.parse_math"] = False  # names are the user's text
     studio = Studio((1200, 900))
     studio.set_up(scene)
-    studio.body.cell_data["face"] = np.where(scene.face < 0, 8, scene.face % 8)
-    sheets = studio.add(
-        studio.body,
-        scalars="face",
-        cmap=[*map(to_hex, colormaps["Pastel1"](range(8))), "#707070"],
-        clim=(-0.5, 8.5),
-        ambient=0.45,
-        diffuse=0.55,
-    )
-    sheets.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+    paint(studio.body, np.where(scene.face < 0, 8, scene.face % 8), on_cells=True)
+    scale = colours(*map(to_hex, colormaps["Pastel1"](range(8))), _NO_SHEET)
+    studio.add_painted(studio.body, scale, (-0.5, 8.5), _NO_SHEET, 0.45)
     if len(scene.edges):
-        edges = pyvista.PolyData(
-            scene.points, lines=np.c_[np.full(len(scene.edges), 2), scene.edges]
-        )
-        studio.add(edges, color="#666666", line_width=1, lighting=False)
+        studio.add(shape(scene.points, scene.edges), "#666666")
     labels = [(text, at, "#222222") for text, at in scene.face_labels]
     for text, at, segments, is_weld in scene.lines:
         colour = "#c81e1e" if is_weld else "#1e56c8"
-        line = pyvista.line_segments_from_points(segments.reshape(-1, 3))
-        studio.add(line.tube(radius=studio.span / 500), color=colour, lighting=False)
+        studio.add(tubes(segments, studio.span / 500), colour)
         labels.append((text, at, colour))
     figure = Figure((16, 12.4), layout="constrained")
     views = np.array([(1, -1.6, 1.1), (-1, 1.6, 1.1), (1.6, 1, -1.1), (-1.6, -1, -1.1)])

@@ -1,15 +1,12 @@
 """life.png: a row of views for each assessment. Lengths on the page are in pixels."""
 
-from io import BytesIO
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.colors import ListedColormap
 from PIL import Image, ImageDraw
 
 from .scene import SAFE_FACTOR, Contour, LifeScene, legend_limits
-from .studio import GREY, Studio, font, surface
+from .studio import GREY, Colours, Studio, colours, font, paint, shape, smoothed
 
 # Views are rendered larger than they are shown, which smooths their edges.
 _RENDERED = (900, 640)
@@ -17,31 +14,23 @@ _WIDTH, _HEIGHT = 640, 455
 _GAP, _HEAD, _BAR, _FOOT = 12, 72, 130, 34
 _SHEET = "#d3d6da"
 # Short life is red. The dark ends of the rainbow would hide the shading.
-_COLOURS = ListedColormap(colormaps["turbo_r"](np.linspace(0.08, 0.9, 256)))
+_RAINBOW = colours(
+    "#b91c02", "#e5470b", "#fc8725", "#f5c53a", "#c8ef34", "#84ff51", "#2ff19b", "#1dcfdb",
+    "#4196ff", "#4559cb",
+)  # fmt: skip
 
 
-def warm_studio() -> Studio:
-    """One that has drawn a page already, so that its modules and shaders are loaded."""
-    studio, points, triangle = Studio(_RENDERED), np.eye(3), np.array([[0, 1, 2]])
-    contour = Contour("", points, triangle, {"": np.arange(3.0)}, points[0], points[0], "")
-    draw_life(BytesIO(), LifeScene(points, triangle, [contour]), studio)
-    return studio
+def _colours(count: int) -> Colours:
+    places, known = np.linspace(0, 1, count), np.linspace(0, 1, len(_RAINBOW))
+    return np.array([np.interp(places, known, own) for own in _RAINBOW.T], dtype=np.uint8).T
 
 
-def draw_life(target: Path | BytesIO, scene: LifeScene, studio: Studio | None = None) -> None:
-    studio = studio or Studio(_RENDERED)
+def draw_life(target: Path, scene: LifeScene) -> None:
+    studio = Studio(_RENDERED)
     studio.set_up(scene)
-    sheet = studio.add(
-        studio.body,
-        color=_SHEET,
-        ambient=0.45,
-        diffuse=0.6,
-        smooth_shading=True,
-        split_sharp_edges=True,
-    )
+    sheet = studio.add(smoothed(studio.body), _SHEET, (0.45, 0.6))
     # Contours on the sheets lie in this surface, and must win against it.
-    sheet.mapper.SetResolveCoincidentTopologyToPolygonOffset()
-    sheet.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 4)
+    sheet.GetMapper().SetRelativeCoincidentTopologyPolygonOffsetParameters(1, 4)
     columns, row = max(len(each.panels) for each in scene.contours) + 1, _HEAD + _HEIGHT + _GAP
     size = columns * (_WIDTH + _GAP) + _GAP + _BAR, row * len(scene.contours) + _FOOT
     page = Image.new("RGB", size, "white")
@@ -56,24 +45,15 @@ def _draw_row(studio: Studio, contour: Contour, page: Image.Image, top: int) -> 
     used = np.unique(contour.triangles)
     values = np.array([each[used] for each in contour.panels.values()])
     low, high = legend_limits(values, contour.is_safety)
-    coloured = surface(contour.points, contour.triangles)
-    coloured["life"] = next(iter(contour.panels.values())).copy()
-    actor = studio.add(
-        coloured,
-        scalars="life",
-        cmap=_COLOURS,
-        clim=(low, high),
-        nan_color=_SHEET,
-        ambient=0.55,
-        diffuse=0.5,
-    )
+    coloured = shape(contour.points, contour.triangles)
+    actor = studio.add_painted(coloured, _colours(256), (low, high), _SHEET, 0.55)
     view = studio.best_view(contour.worst, contour.normal)
     shots = [(caption, each, None) for caption, each in contour.panels.items()]
     caption, shortest, _ = shots[int(np.nanmin(values, axis=1).argmin())]
     close_up = [(f"{contour.place}; {caption.partition(':')[0]}", shortest, contour.worst)]
     pen, left = ImageDraw.Draw(page), page.width - _BAR - (len(shots) + 1) * (_WIDTH + _GAP)
     for caption, each, centre in shots + close_up:
-        coloured["life"][:] = each
+        paint(coloured, each)
         image, to_pixels = studio.shoot(view, centre)
         worst = to_pixels(contour.worst)
         ImageDraw.Draw(image).ellipse([*(worst - 20), *(worst + 20)], outline="black", width=3)
@@ -96,10 +76,10 @@ def _draw_row(studio: Studio, contour: Contour, page: Image.Image, top: int) -> 
 def _draw_bar(page: Image.Image, left: int, top: int, ticks: dict[float, str], name: str) -> None:
     """`ticks` run from 0 at the bottom to 1 at the top. The tip stands for all that is higher."""
     pen, right, high, low = ImageDraw.Draw(page), left + 22, top + 36, top + _HEIGHT - 12
-    colours = _COLOURS(np.linspace(1, 0, low - high), bytes=True)[:, None, :3]
-    page.paste(Image.fromarray(colours.repeat(right - left, axis=1)), (left, high))
+    scale = _colours(low - high)[::-1, None]
+    page.paste(Image.fromarray(scale.repeat(right - left, axis=1)), (left, high))
     tip = [(left, high), ((left + right) / 2, high - 22), (right, high)]
-    pen.polygon(tip, tuple(colours[0, 0].tolist()))
+    pen.polygon(tip, tuple(scale[0, 0].tolist()))
     pen.line([*tip, (right, low), (left, low), tip[0]], "black")
     for share, text in ticks.items():
         level = low + share * (high - low)

@@ -28,17 +28,17 @@ class Attempt:
 
 
 @contextmanager
-def _child(*arguments: str) -> Iterator[_Child]:
+def _child() -> Iterator[_Child]:
     """The process and its log. If this process dies, the child ends with its input."""
     with (
         tempfile.TemporaryFile() as log,
         subprocess.Popen(
-            [*system.serve_command(f"{__package__}.render"), *arguments],
+            system.serve_command(f"{__package__}.render"),
             bufsize=0,
             stdin=subprocess.PIPE,
             stdout=log,
             stderr=log,
-            env=system.child_environment(),
+            env=system.child_environment() | system.ONE_THREAD,
         ) as process,
     ):
         try:
@@ -52,7 +52,7 @@ def painter_ready() -> Iterator[None]:
     """Start the child now, so that it has loaded VTK when the block comes to `drawing`."""
     with ExitStack() as stack:
         with suppress(OSError):  # `drawing` tries again, and its caller reports the fault
-            stack.callback(_waiting.reset, _waiting.set(stack.enter_context(_child("early"))))
+            stack.callback(_waiting.reset, _waiting.set(stack.enter_context(_child())))
         yield
 
 

@@ -23,15 +23,14 @@ def serve() -> None:
 
 
 def _draw() -> None:
-    """With the argument `early`, the wait for a life scene is used to get ready for it."""
+    """VTK is loaded while the scene is awaited."""
     gc.disable()
-    from .life_page import draw_life, warm_studio
+    from .life_page import draw_life
 
-    studio = warm_studio() if "early" in sys.argv else None
     path, scene = pickle.load(sys.stdin.buffer)
     if isinstance(scene, LabelScene):
         from .label_page import draw_labels
 
         draw_labels(path, scene)
     else:
-        draw_life(path, scene, studio)
+        draw_life(path, scene)

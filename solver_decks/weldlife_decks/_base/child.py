@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 _PACKAGES = ("weldlife", "weldlife_decks")
+# For a child whose matrices are small: idle threads would only spin.
+ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def python_command(code: str) -> list[str]:

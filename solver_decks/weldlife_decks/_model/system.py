@@ -2,6 +2,7 @@
 
 from .._base.cache import cache_folder, cached
 from .._base.child import (
+    ONE_THREAD,
     apart,
     child_environment,
     cores,
@@ -14,6 +15,7 @@ from .._base.scripts import announce_commands, inspect_script
 from .._inp.includes import rename_includes
 
 __all__ = [
+    "ONE_THREAD",
     "announce_commands",
     "apart",
     "cache_folder",

@@ -6,6 +6,7 @@ gmsh session of its own. A child process keeps all that apart.
 
 import gc
 import json
+import os
 import pickle
 import re
 import subprocess
@@ -20,7 +21,7 @@ from typing import Any, Literal
 import numpy as np
 
 from .._base.cache import Arrays, cached
-from .._base.child import child_environment, serve_command
+from .._base.child import ONE_THREAD, child_environment, serve_command
 from .._base.errors import ModelError, SolveError
 from .._base.scripts import announce_commands, inspect_script
 from .._base.spec import CAD_SUFFIXES, Drawing
@@ -96,7 +97,7 @@ def _in_child(drawing: Drawing, work: _Work) -> Arrays:
         with watched(
             serve_command(__name__),
             Path(folder),
-            env=child_environment(),
+            env=child_environment() | ONE_THREAD,
             **dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE),
         ) as child:
             printed = child.communicate(pickle.dumps((drawing, work, answer)))[1]
@@ -128,6 +129,8 @@ def serve() -> None:
     except (ModelError, SolveError) as error:
         result = error
     answer.write_bytes(pickle.dumps(result))
+    # Taking a million objects down in order would only cost time.
+    os._exit(0)
 
 
 def _do(drawing: Drawing, work: _Work) -> Arrays:
