@@ -1,5 +1,6 @@
 """Array types and vector helpers."""
 
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+_FOLLOWING = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
 def unit(vectors: Floats) -> Floats:
@@ -47,8 +49,28 @@ def dot(first: Floats, second: Floats) -> Floats:
     return np.einsum("...k,...k->...", first, second)
 
 
+def cross(first: Floats, second: Floats) -> Floats:
+    """As numpy's, which takes several times as long for a few vectors."""
+    ahead, behind = _FOLLOWING
+    return first.take(ahead, -1) * second.take(behind, -1) - first.take(behind, -1) * second.take(
+        ahead, -1
+    )
+
+
+def distinct(indices: Ints) -> Ints:
+    """Sorted, and without the negative ones. Far faster than `np.unique`."""
+    return np.flatnonzero(np.bincount(indices[indices >= 0]))
+
+
 def norm(vectors: Floats) -> Floats:
     return np.sqrt(dot(vectors, vectors))
+
+
+def centres(points: Floats, groups: Sequence[Collection[int]]) -> Floats:
+    """The mean of each group of points."""
+    counts = np.array([len(group) for group in groups])
+    places = points[[index for group in groups for index in group]]
+    return np.add.reduceat(places, np.cumsum(counts) - counts) / counts[:, None]
 
 
 def arc_lengths(polyline: Floats) -> Floats:
@@ -70,10 +92,10 @@ def nearest_on_segments(points: Floats, segments: Floats) -> tuple[Floats, Ints]
     starts, spans = start.T[:, None].copy(), span.T[:, None].copy()
     for first in range(0, len(points), step):
         offset = points[first : first + step].T[..., None] - starts
-        along = np.clip((offset * spans).sum(axis=0) / squared, 0, 1)
+        along = ((offset * spans).sum(axis=0) / squared).clip(0, 1)
         offset -= along * spans
         index[first : first + step] = (offset * offset).sum(axis=0).argmin(axis=1)
-    along = np.clip(dot(points - start[index], span[index]) / squared[index], 0, 1)
+    along = (dot(points - start[index], span[index]) / squared[index]).clip(0, 1)
     return start[index] + along[:, None] * span[index], index
 
 

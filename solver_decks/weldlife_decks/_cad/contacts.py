@@ -13,6 +13,7 @@ from .._base.arrays import (
     Floats,
     Ints,
     arc_lengths,
+    cross,
     distance_from,
     dot,
     interpolate,
@@ -158,7 +159,7 @@ def _land_on(sheet: Sheet, number: int, samples: _Samples) -> _Landing:
     aside = norm(span - height[:, None] * near.normal)
     on_rim, segment = nearest_on_segments(near.point, sheet.rim)
     rim_tangent = unit(sheet.rim[segment, 1] - sheet.rim[segment, 0])
-    inward = np.cross(near.normal, rim_tangent)
+    inward = cross(near.normal, rim_tangent)
     along_rim = np.abs(dot(rim_tangent, samples.tangent)) > 0.8
     at_rim = norm(on_rim - near.point) < JOINED
     # On a fold the sheet has no normal of its own.

@@ -16,6 +16,7 @@ from .._base.arrays import (
     Floats,
     Mask,
     angle,
+    cross,
     dot,
     nearest_on_segments,
     norm,
@@ -67,7 +68,7 @@ class Plane:
     def project(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """The surface's own coordinates, its nearest points, and its normals there."""
         local = (points - self.origin) @ self.axes.T
-        normals = np.tile(self.axes[2], (len(points), 1))
+        normals = self.axes[2:].repeat(len(points), axis=0)
         return local[:, :2], points - local[:, 2:] * normals, normals
 
     def at(self, places: Floats) -> Floats:
@@ -123,7 +124,7 @@ class Freeform:
         slopes = np.reshape(gmsh.model.getDerivative(2, self._tag, parameters.ravel()), (-1, 2, 3))
         across = slopes.transpose(0, 2, 1)
         inverse = across @ np.linalg.inv(slopes @ across + 1e-12 * np.eye(2))
-        return inverse, unit(np.cross(slopes[:, 0], slopes[:, 1]))
+        return inverse, unit(cross(slopes[:, 0], slopes[:, 1]))
 
     def project(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         """By Gauss-Newton, as gmsh's own projection is slow and stops at the bounds."""
@@ -154,8 +155,8 @@ def _grid(low: Floats, high: Floats, count: int) -> Floats:
 
 def frame_of(direction: Floats) -> Floats:
     """Right-handed axes as rows, with this direction last."""
-    first = unit(np.cross(direction, np.eye(3)[np.abs(direction).argmin()]))
-    return np.array([first, np.cross(direction, first), direction])
+    first = unit(cross(direction, np.eye(3)[np.abs(direction).argmin()]))
+    return np.array([first, cross(direction, first), direction])
 
 
 def _surface(tag: int) -> Plane | Cylinder | Freeform:
@@ -271,7 +272,7 @@ class Face:
         line = self.lines[curve]
         first, last = line[(len(line) - 1) // 2 :][:2]
         middle, normal = self.project((first + last)[None] / 2)
-        probe = middle[0] + 0.2 * np.cross(normal[0], unit(last - first))
+        probe = middle[0] + 0.2 * cross(normal[0], unit(last - first))
         start, end, beside = self.surface.project(np.array([first, last, probe]))[0]
         along = self._step(start, end)
         across = 1e-5 * np.array([-along[1], along[0]])
@@ -287,15 +288,18 @@ class Face:
 
     def _encloses(self, places: Floats) -> Mask:
         """A ray from inside, along the second coordinate, crosses the outline oddly often."""
-        start, span = self._outline[:, 0], self._outline[:, 1] - self._outline[:, 0]
-        inside, count = np.zeros(len(places), dtype=bool), max(1, 200_000 // len(start))
+        (u, v), (du, dv) = self._outline[:, 0].T, (self._outline[:, 1] - self._outline[:, 0]).T
+        slope, period = dv / np.where(du, du, 1), self.surface.period
+        inside, count = np.zeros(len(places), dtype=bool), max(1, 50_000 // len(u))
         for first in range(0, len(places), count):
+            own = places[first : first + count]
             # The nudge keeps the ray off the outline's corners.
-            offset = self._step(places[first : first + count, None] + [1.37e-9, 0], start)
-            crosses = (offset[..., 0] > 0) != (offset[..., 0] + span[:, 0] > 0)
-            slope = span[:, 1] / np.where(span[:, 0], span[:, 0], 1)
-            ahead = offset[..., 1] > offset[..., 0] * slope
-            inside[first : first + count] = np.sum(crosses & ahead, axis=1) % 2 == 1
+            aside = u - (own[:, :1] + 1.37e-9)
+            if period:
+                aside -= period * np.rint(aside / period)
+            rows, sides = np.nonzero((aside > 0) != (aside + du > 0))
+            is_ahead = v[sides] - own[rows, 1] > aside[rows, sides] * slope[sides]
+            inside[first : first + count] = np.bincount(rows[is_ahead], minlength=len(own)) % 2
         return inside
 
 

@@ -13,6 +13,7 @@ from .._base.arrays import (
     Ints,
     angle,
     components,
+    cross,
     distance_from,
     dot,
     norm,
@@ -73,8 +74,12 @@ class Sheet:
 
     @cached_property
     def box(self) -> Floats:
-        boxes = np.array([face.box for face in self.faces])
-        return np.array([boxes[:, 0].min(axis=0), boxes[:, 1].max(axis=0)])
+        return np.array([self._boxes[0].min(axis=(0, 1)), self._boxes[1].max(axis=(0, 1))])
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        """[2, face, 1, 3]"""
+        return np.stack([face.box for face in self.faces], axis=1)[:, :, None]
 
     @cached_property
     def rim(self) -> Floats:
@@ -88,14 +93,14 @@ class Sheet:
     def nearest(self, points: Floats) -> Near:
         feet, normals = np.zeros_like(points), np.zeros_like(points)
         best, which = np.full(len(points), np.inf), np.zeros(len(points), dtype=np.int64)
-        least = np.array([outside_box(points, face.box) for face in self.faces])
+        least = outside_box(points, self._boxes)
         first = least.argmin(axis=0)
         # Each point tries the face with the nearest box, and then only those that could be nearer.
         for is_first in (True, False):
-            for number, face in enumerate(self.faces):
-                rows = np.flatnonzero(((first == number) == is_first) & (least[number] < best))
-                if len(rows):
-                    foot, normal = face.nearest(points[rows])
+            wanted = (first == np.arange(len(least))[:, None]) == is_first
+            for number in np.flatnonzero((wanted & (least < best)).any(axis=1)).tolist():
+                if len(rows := np.flatnonzero(wanted[number] & (least[number] < best))):
+                    foot, normal = self.faces[number].nearest(points[rows])
                     distance = norm(foot - points[rows])
                     better = distance < best[rows] - 1e-9
                     rows = rows[better]
@@ -106,7 +111,7 @@ class Sheet:
     def leaving(self, side: Side, points: Floats, tangents: Floats) -> tuple[Floats, Floats]:
         """The directions into a face from points of its border, and the sheet's normals."""
         normals = self.faces[side.face].project(points)[1]
-        return unit(side.sign * np.cross(normals, tangents)), normals * self.flips[side.face]
+        return unit(side.sign * cross(normals, tangents)), normals * self.flips[side.face]
 
 
 def _segments(borders: list[Border]) -> Floats:
@@ -177,7 +182,7 @@ def _sides(faces: list[Face]) -> dict[int, list[Side]]:
 
 def _opening(faces: list[Face], curve: int, first: Side, second: Side) -> float:
     point, tangent = middle_of(faces[first.face].lines[curve])
-    ways = [s.sign * np.cross(faces[s.face].project(point)[1][0], tangent) for s in (first, second)]
+    ways = [s.sign * cross(faces[s.face].project(point)[1][0], tangent) for s in (first, second)]
     return float(angle(*ways))
 
 
@@ -333,7 +338,7 @@ def _tube_sign(faces: list[Face], flips: Ints, edges: list[Border]) -> int:
         )
         steps, middles = segments[:, 1] - segments[:, 0], segments.mean(axis=1)
         lengths = norm(steps)
-        if norm(np.cross(normals, steps).sum(axis=0)) > 0.4 * lengths.sum():
+        if norm(cross(normals, steps).sum(axis=0)) > 0.4 * lengths.sum():
             centre = lengths @ middles / lengths.sum()
             return int(np.sign(lengths @ dot(normals, middles - centre)))
     return 0

@@ -13,7 +13,7 @@ _BLANKS = str.maketrans("", "", ' \t"\xa0\x1a\ufeff')
 _FORTRAN_EXPONENT = re.compile(r"(?<=[\d.])(?:D|(?=[+-]\d+$))")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)  # not frozen, as that doubles the time to read a deck
 class Row:
     """A data line in upper case and without blanks, as ccx reads it."""
 
@@ -93,8 +93,8 @@ def read_cards(path: Path, text: str | None = None) -> list[Card]:
 
 
 def _rows(source: Source) -> Iterator[Row]:
-    for number, text in enumerate(source.text.split("\n"), start=1):
+    for number, text in enumerate(normal_name(source.text).split("\n"), start=1):
         if number in source.included:
             yield from _rows(source.included[number])
-        elif (line := text.translate(_BLANKS).upper().rstrip(",")) and not line.startswith("**"):
+        elif (line := text.rstrip(",")) and not line.startswith("**"):
             yield Row(line.split(","), source.path, number)

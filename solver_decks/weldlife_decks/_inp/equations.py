@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Floats
+from .._base.arrays import Floats, cross
 from .steps import Dof
 
 # The sum of coefficient times motion is zero. Directions 4 to 6 are rotations; all are global.
@@ -55,7 +55,7 @@ def combined(*parts: tuple[float, Equation]) -> Equation:
 
 def rigid_motion(node: int, turns: list[Dof], arm: Floats, axis: Floats) -> Equation:
     """axis . (u + theta x arm), for the motion u of `node` and the rotations theta in `turns`."""
-    lever = np.cross(arm, axis).tolist()
+    lever = cross(arm, axis).tolist()
     least = _ROUND_OFF * float(np.abs(arm).max())
     return along(node, axis) | {d: v for d, v in zip(turns, lever, strict=True) if abs(v) > least}
 
@@ -72,10 +72,14 @@ def reduce_equations(equations: Iterable[Equation], size: float) -> Reduction:
     """
     dependent: dict[Dof, Equation] = {}
     for equation in equations:
+        first = next(iter(equation))
+        if equation == {first: 1.0} and first != UNITY and first not in dependent:
+            dependent[first] = {}  # most are plain supports
+            continue
         terms, largest = _expanded(equation, dependent, size)
         constant = terms.pop(UNITY, 0.0)
         weights = {dof: abs(value) / (size if dof[1] > 3 else 1) for dof, value in terms.items()}
-        most, first = max(weights.values(), default=0.0), next(iter(equation))
+        most = max(weights.values(), default=0.0)
         if most <= _REPEAT * largest[0]:
             if abs(constant) > 1e-4 * largest[1]:
                 raise ConflictError(first[0])

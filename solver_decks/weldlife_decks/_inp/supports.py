@@ -74,9 +74,11 @@ def constraints_of(deck: Deck, steps: list[Step], probed: bool = False) -> Const
     tied = {node for own in links for node, dof in own if dof > 3}
     supports: list[Equation] = []
     axes = _solver_axes(deck, steps[0])
+    usual = [_snapped(axis, axes) for axis in np.eye(3)]
     turns: dict[int, list[tuple[Floats, float]]] = {}
     for (node, dof), value in sorted(steps[0].held.items()):
-        axis = _snapped(deck.frames.get(node, np.eye(3))[(dof - 1) % 3], axes)
+        frame = deck.frames.get(node)
+        axis = usual[(dof - 1) % 3] if frame is None else _snapped(frame[(dof - 1) % 3], axes)
         if dof > 3 and node in deck.turning:
             turns[node] = [*turns.get(node, []), (axis, value)]
         elif dof <= 3 or node in tied:
@@ -117,7 +119,9 @@ def constraints_of(deck: Deck, steps: list[Step], probed: bool = False) -> Const
                 frame = _frame(plain[0], held)
                 frames[node], plain = frame @ axes, plain @ frame.T
         left += [(node, int(dof)) for dof in np.abs(plain).argmax(axis=1) + 4]
-    local = [_in_own_directions(own, axes, frames) for own in exact + links]
+    local = exact + links
+    if frames or axes.trace() != 3:
+        local = [_in_own_directions(own, axes, frames) for own in local]
     reduction = reduced(deck, steps[0], local)
     return Constraints(meant, links, axes, frames, reduction, left, fins, normals)
 
@@ -194,7 +198,7 @@ def _mirrored_bodies(deck: Deck, step: Step) -> list[Equation]:
 def _in_own_directions(terms: Equation, axes: Floats, frames: dict[int, Floats]) -> Equation:
     """Forces, or an equation's terms, from global directions."""
     nodes = {node for node, _ in terms} - {UNITY[0]}
-    nodes = nodes & frames.keys() if axes.trace() == 3 else nodes
+    nodes = nodes & frames.keys() if axes[0, 0] == axes[1, 1] == 1 else nodes
     turned = {node: frames.get(node, axes).T for node in nodes}
     if not turned:
         return terms
@@ -335,9 +339,12 @@ def mirror_normals(deck: Deck, step: Step) -> Floats:
     plane across it, and else zero.
     """
     normals = np.zeros((len(deck.mesh.points), 3, 3))
+    unturned = {node for node, dof in step.held if dof > 3}
     for node, dof in step.held:
+        if dof > 3 or node not in unturned:
+            continue
         turns = [k + 3 for k in (1, 2, 3) if k != dof]
-        if dof > 3 or any(step.held.get((node, k)) != 0 for k in (dof, *turns)):
+        if any(step.held.get((node, k)) != 0 for k in (dof, *turns)):
             continue
         if not all((node, k) in step.held for k in (1, 2, 3)):
             normals[deck.node_indices([node]), dof - 1] = deck.frames.get(node, np.eye(3))[dof - 1]

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._base.arrays import Floats, Ints, Mask, angle, components, unit
+from .._base.arrays import Floats, Ints, Mask, angle, components, cross, distinct, unit
 from .._base.errors import place
 
 # Where each type's nodes go in a row of `ShellMesh.connectivity`.
@@ -80,13 +80,13 @@ class Topology:
     def normals(self) -> Floats:
         """[E, 3] by the right-hand rule; each is as long as its element's area."""
         first, last = (self.points[self.side_nodes[..., k]] for k in (0, 1))
-        return np.cross(first - first[:, :1], last - first[:, :1]).sum(axis=1) / 2
+        return cross(first - first[:, :1], last - first[:, :1]).sum(axis=1) / 2
 
     @cached_property
     def inward(self) -> Floats:
         """[E, 4, 3]: the direction from each side into its element."""
         sides = np.diff(self.points[self.side_nodes], axis=2)[:, :, 0]
-        return unit(np.cross(self.normals[:, None], sides))
+        return unit(cross(self.normals[:, None], sides))
 
     @cached_property
     def side_pairs(self) -> Ints:
@@ -101,8 +101,7 @@ class Topology:
         return np.concatenate(pairs)
 
     def nodes_of(self, elements: Ints | Mask | slice) -> Ints:
-        nodes = np.unique(self.connectivity[elements])
-        return nodes[nodes >= 0]
+        return distinct(self.connectivity[elements])
 
 
 @dataclass(frozen=True, eq=False)

@@ -169,10 +169,11 @@ def _describe(deck: Deck, balance: Balance) -> dict[str, Any]:
 
 
 def _support_warnings(model: Model) -> list[str]:
-    def supports(deck: Deck, step: int) -> set[tuple[tuple[float, ...], int]]:
+    def supports(deck: Deck, step: int) -> set[tuple[float, ...]]:
         """By place, as two decks need not number their nodes alike."""
-        nodes = deck.entities.nodes
-        return {(tuple(round(x, 6) for x in nodes[n]), dof) for n, dof in deck.steps[step - 1].held}
+        held = np.array(list(deck.steps[step - 1].held), dtype=np.int64).reshape(-1, 2)
+        places = deck.points[deck.node_indices(held[:, 0].tolist())].round(6)
+        return set(map(tuple, np.c_[places, held[:, 1]].tolist()))
 
     first, *others = (supports(deck, step) for deck, step, _ in model.cases)
     if all(own == first for own in others):

@@ -6,6 +6,7 @@ weld bridges the gap.
 
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from .._base.arrays import (
     Floats,
     Ints,
     arc_lengths,
+    centres,
     components,
+    cross,
     dot,
     interpolate,
     norm,
@@ -207,6 +210,8 @@ def _merged(
 
 def _ring(nodes: list[int]) -> tuple[int, ...]:
     """Without the nodes that were merged into their neighbours; nothing if no area is left."""
+    if len(set(nodes)) == len(nodes):
+        return tuple(nodes)
     ring = tuple(v for v, before in zip(nodes, (nodes[-1], *nodes), strict=False) if v != before)
     return ring if len(set(ring)) == len(ring) > 2 else ()
 
@@ -214,29 +219,29 @@ def _ring(nodes: list[int]) -> tuple[int, ...]:
 def _add_sheet(assembly: Assembly, cut: Cut, node: list[int], roots: list[tuple[int, int]]) -> None:
     """`roots` has the bead and the root of each of the cut's lines."""
     sheet, pieces = cut.sheet, paired(cut.mesh)
-    near = sheet.nearest(cut.centres([corners for corners, _ in pieces]))
+    near = sheet.nearest(centres(np.array(cut.mesh.points), [corners for corners, _ in pieces]))
     found = levels_of(cut.lines, near.point)
     by_edge: dict[Edge, list[Element]] = {}
+    on_lines = {v for edge in cut.mesh.ties for v in edge}
+    thickness, faces, along = sheet.thickness.tolist(), near.face.tolist(), found.along.tolist()
     for i, (corners, band) in enumerate(pieces):
-        face = near.face[i]
-        element = Element(
-            _ring([node[v] for v in corners]), sheet.origin[face], float(sheet.thickness[face])
-        )
+        if not (nodes := _ring([node[v] for v in corners])):
+            continue
+        weld: dict[str, Any] = {}
         if band >= 0:
             line, (bead, root) = cut.lines[found.line[i]], roots[found.line[i]]
             band = min(band, len(line.bead.widths))
-            element = replace(element, band=band, bead=bead, root=root, along=float(found.along[i]))
+            weld = {"band": band, "bead": bead, "root": root, "along": along[i]}
         if band == 0:
-            element = replace(
-                element, added=line.bead.added, stiffness=line.bead.stiffness(root, element.along)
-            )
-            if share := line.bead.moved(root, element.along):
-                element = replace(element, up=share * line.up(found.side[[i]], found.along[[i]])[0])
-        if element.nodes:
-            assembly.elements.append(element)
-            for edge in sides_of(corners):
-                if edge in cut.mesh.ties:
-                    by_edge.setdefault(edge, []).append(element)
+            weld |= {"added": line.bead.added, "stiffness": line.bead.stiffness(root, along[i])}
+            if share := line.bead.moved(root, along[i]):
+                weld["up"] = share * line.up(found.side[[i]], found.along[[i]])[0]
+        assembly.elements.append(
+            Element(nodes, sheet.origin[faces[i]], thickness[faces[i]], **weld)
+        )
+        for edge in () if on_lines.isdisjoint(corners) else sides_of(corners):
+            if edge in cut.mesh.ties:
+                by_edge.setdefault(edge, []).append(assembly.elements[-1])
     if cut.lines:
         assembly.rims.extend(_rims(cut, node, roots, by_edge, assembly.points))
 
@@ -259,10 +264,10 @@ def _rims(
             wanted += [(edge, plate, rows[0]) for plate in plates] or [(edge, None, rows[0])]
     if not wanted:
         return []
-    middles = cut.centres([edge for edge, _, _ in wanted])
+    middles = centres(np.array(cut.mesh.points), [edge for edge, _, _ in wanted])
     # A little way into the element that tells whose rim it is.
     owners = [owner for _, plate, under in wanted if (owner := under or plate)]
-    inside = np.array([points[list(owner.nodes)].mean(axis=0) for owner in owners])
+    inside = centres(points, [owner.nodes for owner in owners])
     # On a seam that is farther, as a curved one bulges past its edges.
     depth = np.array([[0.1 if under else 0.5] for _, _, under in wanted])
     places = cut.sheet.nearest(middles + depth * (inside - middles)).point
@@ -335,7 +340,7 @@ def _fairly(points: Floats, nodes: tuple[int, ...]) -> list[tuple[int, ...]]:
         return [nodes] * bool(nodes)
     corners = points[list(nodes)]
     normals = unit(
-        np.cross(np.roll(corners, -1, axis=0) - corners, np.roll(corners, 1, axis=0) - corners)
+        cross(np.roll(corners, -1, axis=0) - corners, np.roll(corners, 1, axis=0) - corners)
     )
     if skew(corners) < 65 and (normals @ normals.T).min() > 0.7:
         return [nodes]

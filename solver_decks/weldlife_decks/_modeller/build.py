@@ -124,9 +124,10 @@ def model_welds(drawing: Drawing) -> WeldedMesh:
         refuse_lumps(found.sketch.bodies)
         beads = as_beads(plan_beads(found.welds, found.sheets), found.sheets)
         sizes = [element_length(bead, drawing.element_size) for bead in beads]
-        mesh = _best_mesh(drawing, found, beads, sizes)
+        mesh, merit_of_worst = _best_mesh(drawing, found, beads, sizes)
         names = [weld.junction.name for weld in found.welds]
-        warnings = covered_toes(found.sheets, beads, names) + quality_warnings(mesh)
+        warnings = covered_toes(found.sheets, beads, names)
+        warnings += quality_warnings(mesh) if merit_of_worst < 1 else []
         warnings += low_inclined_rows(beads, found.sheets, names)
     unwelded = [
         b.names[-1]
@@ -143,9 +144,9 @@ def model_welds(drawing: Drawing) -> WeldedMesh:
 
 def _best_mesh(
     drawing: Drawing, found: _Found, beads: list[Bead], sizes: list[float]
-) -> WeldedMesh:
-    """The first attempt without a poor element, or else the least poor."""
-    results: list[tuple[float, WeldedMesh]] = []
+) -> tuple[WeldedMesh, float]:
+    """The first attempt without a poor element, or else the least poor; and its least merit."""
+    results: list[tuple[WeldedMesh, float]] = []
     faults, poor = [], None
     for algorithm, factor in _ATTEMPTS:
         sizes = [
@@ -158,13 +159,13 @@ def _best_mesh(
             faults.append(error)
             continue
         own = merit(mesh)
-        results.append((own.min(), mesh))
+        results.append((mesh, own.min()))
         poor = mesh.topology.points[mesh.topology.connectivity[own < 1, 0]]
         if not len(poor):
             break
     if not results:
         raise faults[0]
-    return max(results, key=lambda result: result[0])[1]
+    return max(results, key=lambda result: result[1])
 
 
 def _is_near(bead: Bead, size: float, points: Floats | None) -> bool:

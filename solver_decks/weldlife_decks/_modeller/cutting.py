@@ -4,7 +4,6 @@ Nodes are set out in regular rows beside each seam, wherever they fit. Whatever 
 toe line or a band's edge after that is cut there, so the lines are whole however the welds crowd.
 """
 
-from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -44,11 +43,6 @@ class Cut:
 
     def places(self, vertices: list[int]) -> Floats:
         return np.array([self.mesh.points[v] for v in vertices]).reshape(-1, 3)
-
-    def centres(self, groups: Sequence[Collection[int]]) -> Floats:
-        counts = np.array([len(group) for group in groups])
-        places = self.places([v for group in groups for v in group])
-        return np.add.reduceat(places, np.cumsum(counts) - counts) / counts[:, None]
 
     def put(self, points: Floats, snap: Floats, clear: Floats) -> list[int | None]:
         self._index()
@@ -197,9 +191,10 @@ def _rays(pairs: Floats, tangents: Floats, reach: float, size: float, closed: bo
     A corner gets a fan on its outside, and one longer ray on its inside.
     """
     rays: list[Floats] = []
+    turns, middles = angle(pairs[:-1, 3:6], pairs[1:, 3:6]).tolist(), (pairs[:-1] + pairs[1:]) / 2
+    steps = norm(np.diff(pairs[:, :3] + reach * pairs[:, 3:6], axis=0)).tolist()
     for i in range(0, len(pairs) - 2 * closed, 2):
-        before, after = pairs[i], pairs[i + 1]
-        turn, middle = float(angle(before[3:6], after[3:6])), (before + after) / 2
+        before, after, turn, middle = pairs[i], pairs[i + 1], turns[i], middles[i]
         is_end = not closed and i in (0, len(pairs) - 2)
         if turn < 15:
             rays.append(middle)
@@ -212,11 +207,8 @@ def _rays(pairs: Floats, tangents: Floats, reach: float, size: float, closed: bo
                 rays.append(
                     np.r_[middle[:3], unit(first * before[3:6] + last * after[3:6]), middle[6:]]
                 )
-        if i + 2 < len(pairs):
-            following = pairs[i + 2]
-            step = norm(following[:3] - after[:3] + reach * (following[3:6] - after[3:6]))
-            turn = float(angle(after[3:6], following[3:6]))
-            rays += [(after + following) / 2] * bool(turn > 35 and step > 1.3 * size)
+        if i + 2 < len(pairs) and turns[i + 1] > 35 and steps[i + 1] > 1.3 * size:
+            rays.append(middles[i + 1])
     return np.array(rays)
 
 

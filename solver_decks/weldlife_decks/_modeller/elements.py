@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, components, dot, norm, unit
+from .._base.arrays import Floats, Ints, components, cross, distinct, dot, norm, unit
 from .._mesh.topology import Topology, consistent_flips, flipped
 from .._mesh.welded import BOTH_FACES
 from .triangles import Edge, key
@@ -54,7 +54,7 @@ class Rim:
 @dataclass(frozen=True, eq=False)
 class Assembly:
     points: Floats
-    bulges: dict[Edge, Floats]
+    bulges: dict[Edge, list[float]]
     elements: list[Element] = field(default_factory=list)
     rims: list[Rim] = field(default_factory=list)
 
@@ -75,24 +75,19 @@ def without_loose_rows(elements: list[Element]) -> list[Element]:
 
 
 def second_order(
-    points: Floats, bulges: dict[Edge, Floats], elements: list[Element]
+    points: Floats, bulges: dict[Edge, list[float]], elements: list[Element]
 ) -> tuple[Topology, Ints]:
     """The mesh, and each old node's new number, or -1."""
-    used = sorted({node for each in elements for node in each.nodes})
-    number = np.full(len(points), -1)
+    corners = np.array([(*each.nodes, -1)[:4] for each in elements])
+    used, number = distinct(corners), np.full(len(points), -1)
     number[used] = np.arange(len(used))
-    middles: dict[Edge, int] = {}
+    ends = np.sort(Topology(points, corners).side_nodes[corners >= 0], axis=1)
+    _, first, edge = np.unique(ends @ [len(points), 1], return_index=True, return_inverse=True)
     connectivity = np.full((len(elements), 8), -1, dtype=np.int64)
-    for row, each in zip(connectivity, elements, strict=True):
-        count = len(each.nodes)
-        row[:count] = number[list(each.nodes)]
-        row[4 : 4 + count] = [
-            middles.setdefault(e, len(used) + len(middles)) for e in sides_of(each.nodes)
-        ]
-    none = np.zeros(3)
-    added = points[np.array(list(middles))].mean(axis=1) + [
-        bulges.get(edge, none) for edge in middles
-    ]
+    connectivity[:, :4][corners >= 0] = number[corners[corners >= 0]]
+    connectivity[:, 4:][corners >= 0] = len(used) + edge
+    moved = [bulges.get((a, b), (0.0, 0.0, 0.0)) for a, b in ends[first].tolist()]
+    added = points[ends[first]].mean(axis=1) + moved
     topology = Topology(np.vstack([points[used], added]), connectivity)
     topology = _eased(topology)
     return Topology(topology.points, flipped(connectivity, consistent_flips(topology))), number
@@ -105,7 +100,7 @@ def element_quality(topology: Topology) -> Floats:
     leaving = 4 * middles - 3 * ends[:, :, 0] - ends[:, :, 1]
     back = 4 * middles - 3 * ends[:, :, 1] - ends[:, :, 0]
     back = np.take_along_axis(back, ((np.arange(4) - 1) % count)[..., None], axis=1)
-    area = np.cross(leaving, back)
+    area = cross(leaving, back)
     signed = norm(area) * np.sign(dot(area, topology.normals[:, None]))
     squares = dot(leaving, leaving) + dot(back, back) + 1e-30
     own = np.where(
@@ -160,13 +155,11 @@ def station_table(
     weld: list[int],
 ) -> Ints:
     """Rows as in `WeldedMesh.toes`. `weld` is each bead's."""
-    row_of, table = {id(each): row for row, each in enumerate(elements)}, []
-    for station in stations:
-        row, ends = row_of[id(station.element)], set(number[list(station.edge)].tolist())
-        side = next(
-            k for k, own in enumerate(topology.side_nodes[row].tolist()) if set(own) == ends
-        )
-        lean = float(unit(topology.normals[row]) @ station.up)
-        face = BOTH_FACES if abs(lean) < 0.1 else int(np.sign(lean))
-        table.append((row, side, face, weld[station.bead], station.location))
-    return np.array(table, dtype=np.int64).reshape(-1, 5)
+    row_of = {id(each): row for row, each in enumerate(elements)}
+    table = [(row_of[id(s.element)], weld[s.bead], s.location, *s.edge) for s in stations]
+    rows, welds, location, *ends = np.array(table, dtype=np.int64).reshape(-1, 5).T
+    wanted = np.sort(number[np.array(ends).T])[:, None]
+    side = (np.sort(topology.side_nodes[rows]) == wanted).all(axis=2).argmax(axis=1)
+    lean = dot(unit(topology.normals[rows]), np.reshape([s.up for s in stations], (-1, 3)))
+    face = np.where(np.abs(lean) < 0.1, BOTH_FACES, np.sign(lean)).astype(np.int64)
+    return np.c_[rows, side, face, welds, location]

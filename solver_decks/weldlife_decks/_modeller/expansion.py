@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.arrays import Floats, dot, unit
+from .._base.arrays import Floats, cross, dot, unit
 from .._mesh.elements import solid
 from .._mesh.topology import SLOTS, Topology
 
@@ -29,18 +29,18 @@ def _directors(topology: Topology, thickness: Floats, offset: Floats) -> Floats:
     nodes, own = topology.connectivity, np.zeros((len(thickness), 8, 3))
     for kind, corners in _TYPES:
         at = np.ix_(np.flatnonzero(topology.corner_count == corners), np.array(SLOTS[kind]))
-        tangents = np.einsum("nak,ekx->enax", _slopes(kind), topology.points[nodes[at]])
-        own[at] = unit(np.cross(tangents[:, :, 0], tangents[:, :, 1]))
+        tangents = np.tensordot(_slopes(kind), topology.points[nodes[at]], (2, 1))
+        own[at] = unit(cross(tangents[:, 0], tangents[:, 1])).swapaxes(0, 1)
     order = np.flatnonzero(nodes.ravel() >= 0)
     order = order[np.argsort(nodes.ravel()[order], kind="stable")]
     node, normals = nodes.ravel()[order], own.reshape(-1, 3)[order]
-    section = np.c_[thickness, offset][order // 8]
+    section = (thickness + 1j * offset)[order // 8]
     total = normals.copy()
     for gap in range(1, int(np.bincount(node).max())):
-        alike = (node[gap:] == node[:-gap]) & (section[gap:] == section[:-gap]).all(axis=1)
-        alike &= dot(normals[gap:], normals[:-gap]) > _AVERAGED
-        total[gap:] += normals[:-gap] * alike[:, None]
-        total[:-gap] += normals[gap:] * alike[:, None]
+        rows = np.flatnonzero((node[gap:] == node[:-gap]) & (section[gap:] == section[:-gap]))
+        rows = rows[dot(normals[rows + gap], normals[rows]) > _AVERAGED]
+        total[rows + gap] += normals[rows]
+        total[rows] += normals[rows + gap]
     own.reshape(-1, 3)[order] = unit(total)
     return own
 
@@ -53,7 +53,8 @@ def least_jacobian(topology: Topology, thickness: Floats, offset: Floats) -> Flo
         at = np.ix_(rows, shape.slot_of_node)
         heights = thickness[rows, None] * shape.nodes[:, 2] / 2 + offset[rows, None]
         places = topology.points[topology.connectivity[at]] + heights[..., None] * directors[at]
-        jacobians = np.linalg.det(shape.gradients.transpose(0, 2, 1) @ places[:, None])
+        first, second, third = np.tensordot(shape.gradients, places, (1, 1)).transpose(1, 2, 0, 3)
+        jacobians = dot(cross(first, second), third)
         least[rows] = jacobians.min(axis=1) / (np.abs(jacobians).mean(axis=1) + 1e-30)
     return least
 

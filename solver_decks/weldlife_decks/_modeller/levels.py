@@ -61,7 +61,20 @@ class Line:
         """Out of the face on which the bead stands; zero for both."""
         known = self.bead.seam.along
         rows = np.searchsorted(known, along).clip(0, len(known) - 1)
-        return np.array([flank.up for flank in self.root.flanks])[side, rows]
+        return self._ups[side, rows]
+
+    @cached_property
+    def _ups(self) -> Floats:
+        return np.array([flank.up for flank in self.root.flanks])
+
+    @cached_property
+    def _box(self) -> Floats:
+        """Round all that it can reach."""
+        points, margin = self.root.points, 3 * self.reach
+        return np.array([points.min(axis=0) - margin, points.max(axis=0) + margin])
+
+    def near(self, points: Floats) -> Ints:
+        return np.flatnonzero(((points > self._box[0]) & (points < self._box[1])).all(axis=1))
 
     def levels(self, points: Floats) -> Levels:
         table, tree = self._merged
@@ -91,7 +104,7 @@ class Line:
                 is_bare.any(axis=0) | self.bead.seam.closed, np.choose(side, toes), blended
             )
         widths = np.cumsum([0, *self.bead.widths, OUTSIDE * self.bead.widths[-1]])
-        numbers = np.r_[: len(widths) - 1, len(widths) - 2 + OUTSIDE]
+        numbers = [*range(len(widths) - 1), len(widths) - 2 + OUTSIDE]
         level = np.where(
             distance < toe,
             distance / np.maximum(toe, 1e-9) - 1,
@@ -108,10 +121,7 @@ def levels_of(lines: list[Line], points: Floats) -> Levels:
         np.full(count, 2 * OUTSIDE), line, side, np.zeros(count), points.copy(), np.zeros(count)
     )
     for number, each in enumerate(lines):
-        low, high = each.root.points.min(axis=0), each.root.points.max(axis=0)
-        margin = 3 * each.reach
-        rows = np.flatnonzero(np.all((points > low - margin) & (points < high + margin), axis=1))
-        if len(rows):
+        if len(rows := each.near(points)):
             own = each.levels(points[rows])
             better = own.level < best.level[rows]
             for name in ("level", "side", "along", "foot", "toe"):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import gmsh
 import numpy as np
 
-from .._base.arrays import Floats, Ints, angle, arc_lengths, distance_from, dot, norm, unit
+from .._base.arrays import Floats, Ints, angle, arc_lengths, cross, distance_from, dot, norm, unit
 from .._base.errors import ModelError, place
 from .._cad.shapes import Entity, Face, Plane, faces_by_curve
 from .._cad.sheets import JOINED, Sheet, chains
@@ -128,7 +128,7 @@ def round_holes(sheet: Sheet) -> list[Refinement]:
             norm(points[0] - points[-1]) < JOINED
             and np.ptp(points, axis=0).max() < 40 * sheet.thickness.max()
         ):
-            inward = np.cross(sheet.nearest(middles).normal, steps)
+            inward = cross(sheet.nearest(middles).normal, steps)
             length = float(arc_lengths(points)[-1])
             spread = dot(inward, middles - points.mean(axis=0)).sum()
             if spread > 0 and norm(inward.sum(axis=0)) < 0.3 * length:
@@ -163,7 +163,7 @@ def sheet_triangles(sheet: Sheet, keep: Floats) -> Triangles:
         points[index] = places
         normals[index[is_new]] += normal[is_new]
         a, b, c = places[rows].swapaxes(0, 1)
-        is_turned = dot(np.cross(b - a, c - a), normal[rows].sum(axis=1)).sum() < 0
+        is_turned = dot(cross(b - a, c - a), normal[rows].sum(axis=1)).sum() < 0
         corners += index[rows[:, :: -1 if is_turned else 1]].tolist()
     mesh = Triangles(*([(x, y, z) for x, y, z in own.tolist()] for own in (points, unit(normals))))
     for a, b, c in corners:

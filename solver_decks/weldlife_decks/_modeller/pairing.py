@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, dot, nearest_on_segments, norm, unit
+from .._base.arrays import Floats, Ints, Mask, cross, dot, nearest_on_segments, norm, unit
 from .._mesh.topology import Topology
 from .cutting import Cut
 from .levels import distances_of, levels_of
@@ -27,7 +27,7 @@ def _quality(corners: Floats) -> Floats:
     ahead = np.roll(corners, -1, axis=1) - corners
     back = np.roll(ahead, 1, axis=1)
     squares = dot(ahead, ahead) + dot(back, back) + 1e-30
-    return np.min(2 * norm(np.cross(ahead, back)) / squares, axis=1)
+    return np.min(2 * norm(cross(ahead, back)) / squares, axis=1)
 
 
 def paired(mesh: Triangles) -> list[tuple[tuple[int, ...], int]]:
@@ -64,15 +64,15 @@ def _may_pair(mesh: Triangles, points: Floats, quads: Ints) -> Mask:
     is_ear = is_tied(before, quads) & is_tied(quads, after) & (dot(back, ahead) < EAR)
     normals = np.array(mesh.normals)
     normals = unit(normals[before] + normals[quads] + normals[after])
-    is_convex = dot(np.cross(ahead, back), normals)[:, 1::2].min(axis=1) > 0.2
+    is_convex = dot(cross(ahead, back), normals)[:, 1::2].min(axis=1) > 0.2
     return is_convex & ~is_ear.any(axis=1) & ~is_tied(quads[:, 1], quads[:, 3])
 
 
-def bulges(cut: Cut, seams: Floats) -> dict[Edge, Floats]:
+def bulges(cut: Cut, seams: Floats) -> dict[Edge, list[float]]:
     """From the middle of each edge to its midside node. `seams` are the sheet's, as segments."""
     mesh, sheet = cut.mesh, cut.sheet
-    edges = sorted(mesh.edges())
-    first, last = (cut.places([edge[k] for edge in edges]) for k in (0, 1))
+    edges = list(mesh.edges())
+    first, last = np.array(mesh.points)[np.array(edges).T]
     middles, lengths = (first + last) / 2, norm(last - first)
     ties = [mesh.ties.get(edge) for edge in edges]
     wanted = middles.copy()
@@ -107,4 +107,4 @@ def bulges(cut: Cut, seams: Floats) -> dict[Edge, Floats]:
         way * np.sum(bulge * way, axis=1, keepdims=True) * (norm(bulge) < 0.15 * lengths)[:, None]
     )
     bulge[norm(bulge) > 0.3 * lengths] = 0
-    return dict(zip(edges, bulge, strict=True))
+    return dict(zip(edges, bulge.tolist(), strict=True))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._base.arrays import nearest_on_segments
+from .._base.arrays import centres, nearest_on_segments
 from .cutting import Cut, vectors
 from .levels import levels_of
 from .triangles import Tie, Triangles, inner, key, minus, mix, normalised
@@ -174,7 +174,7 @@ def _smooth(cut: Cut) -> None:
     poor = {v for t, grade in mesh.grade.items() if grade < 0.7 for v in mesh.corners[t]}
     free = [v for v in sorted(poor - mesh.fixed) if not mesh.tied(v)]
     if free:
-        middles = cut.centres([mesh.neighbours(v) for v in free])
+        middles = centres(np.array(mesh.points), [mesh.neighbours(v) for v in free])
         near = cut.sheet.nearest(0.7 * middles + 0.3 * cut.places(free))
         for vertex, point, normal in zip(
             free, vectors(near.point), vectors(near.normal), strict=True

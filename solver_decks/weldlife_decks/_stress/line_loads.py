@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import splu
 
-from .._base.arrays import Floats, Mask, unit
+from .._base.arrays import Floats, Mask, cross, unit
 from .._mesh.fields import ShellFields
 from .._mesh.topology import ShellMesh
 from .toe_line import Edge, Fan, Run, edge_shape
@@ -68,24 +68,30 @@ class LineLoadSolver:
                     behind = replace(behind, beyond=run.edges[i - 1].reversed())
                 self.fans[edge], self.fans[edge.reversed()] = ahead, behind
         self.fan_loads = dict(zip(self.fans, self._fan_loads(), strict=True))
+        self.shapes = self._shapes(list(self.fans))
 
     def solve(self, run: Run) -> LineLoads:
         count = len(run.edges) + (not run.closed)
-        shapes = self._shapes(run.edges)
+        shapes = [self.shapes[edge] for edge in run.edges]
         ends = np.array([[i, (i + 1) % count] for i in range(len(run.edges))])
         share, curvature, axes = np.zeros(count), np.zeros(count), np.zeros((count, 2, 3))
-        for pair, shape in zip(ends, shapes, strict=True):
-            share[pair] += shape.share[:2]
-            axes[pair] += shape.axes[:2]
-            curvature[pair] += shape.curvature * shape.share[:2]
+        shares = np.array([shape.share[:2] for shape in shapes])
+        np.add.at(share, ends, shares)
+        np.add.at(axes, ends, [shape.axes[:2] for shape in shapes])
+        np.add.at(curvature, ends, shares * [[shape.curvature] for shape in shapes])
 
         # Each node is seen from the edge that ends in it; the first from the reversed first edge.
         arriving = [run.edges[0].reversed(), *run.edges][:count]
         nodal = _resolve(np.array([self._corner_load(edge) for edge in arriving]), axes, share)
-        for pair, edge, shape in zip(ends, run.edges, shapes, strict=True):
-            if len(shape.share) == 3:
-                load = self.fields.loads[edge.element, 4 + edge.side]
-                nodal[pair] += _resolve(load, shape.axes[2], shape.share[2]) / 2
+        if rows := [i for i, shape in enumerate(shapes) if len(shape.share) == 3]:
+            middles = _resolve(
+                np.array(
+                    [self.fields.loads[run.edges[i].element, 4 + run.edges[i].side] for i in rows]
+                ),
+                np.array([shapes[i].axes[2] for i in rows]),
+                np.array([shapes[i].share[2] for i in rows]),
+            )
+            np.add.at(nodal, ends[rows], middles[:, None] / 2)
 
         grams = np.array([shape.gram for shape in shapes])
         entries = (np.repeat(ends, 2, axis=1).ravel(), np.tile(ends, 2).ravel())
@@ -95,7 +101,7 @@ class LineLoadSolver:
         axes = unit(axes)
         return LineLoads(
             np.r_[0, np.cumsum(grams.sum(axis=(1, 2)))][:count],
-            np.concatenate([axes, unit(np.cross(axes[:, :1], axes[:, 1:]))], axis=1),
+            np.concatenate([axes, unit(cross(axes[:, :1], axes[:, 1:]))], axis=1),
             np.linalg.norm(directors, axis=1),
             curvature / share,
             loads,
@@ -109,23 +115,23 @@ class LineLoadSolver:
         if fan.kind != "free" or fan.beyond is None:
             return None
         normals = self.conditions.mirrors[fan.beyond.element, fan.beyond.slots(self.mesh)[:2]]
-        along = unit(self._shapes([edge])[0].axes[1, 1])
+        along = unit(self.shapes[edge].axes[1, 1])
         square = (np.abs(normals @ along) > _SQUARE).all(axis=0)
         return normals[0, square.argmax()] if square.any() else None
 
-    def _shapes(self, edges: list[Edge]) -> list[_EdgeShape]:
+    def _shapes(self, edges: list[Edge]) -> dict[Edge, _EdgeShape]:
         slots = [edge.slots(self.mesh) for edge in edges]
-        shapes: dict[int, _EdgeShape] = {}
+        shapes: dict[Edge, _EdgeShape] = {}
         for count in {len(own) for own in slots}:
             rows = [i for i, own in enumerate(slots) if len(own) == count]
             at = np.array([[edges[i].element] for i in rows]), np.array([slots[i] for i in rows])
             sign = np.array([[[-1 if edges[i].forward else 1]] for i in rows])
             parts = _edge_integrals(self.fields.middle[at], self.fields.director[at] * sign)
-            shapes.update(zip(rows, map(_EdgeShape, *parts), strict=True))
-        return [shapes[i] for i in range(len(edges))]
+            shapes.update(zip((edges[i] for i in rows), map(_EdgeShape, *parts), strict=True))
+        return shapes
 
     def _share(self, edge: Edge) -> Floats:
-        return self._shapes([edge])[0].share
+        return self.shapes[edge].share
 
     def _fan_loads(self) -> Floats:
         """[fan, case, 2, 3] on each fan's elements at its edge's last node, about the edge's
@@ -142,7 +148,7 @@ class LineLoadSolver:
         slots = np.argmax(mesh.connectivity[rows] == mesh.connectivity[element, last, None], axis=1)
         loads = fields.loads[rows, slots]
         arm = fields.middle[rows, slots] - fields.middle[element, last]
-        loads[:, :, 1] += np.cross(arm[:, None], loads[:, :, 0])
+        loads[:, :, 1] += cross(arm[:, None], loads[:, :, 0])
         totals = np.zeros((len(self.fans), *loads.shape[1:]))
         np.add.at(totals, fan, loads)
         return totals
@@ -188,7 +194,7 @@ def _edge_integrals(middle: Floats, director: Floats) -> tuple[Floats, Floats, F
     speed = np.linalg.norm(tangent, axis=2)
     step = speed * _WEIGHTS / 2
     along = unit(tangent)
-    inward = unit(np.cross(along, values @ director))
+    inward = unit(cross(along, values @ director))
     weighted = values.T * step[:, None]
     thickness = np.linalg.norm(director, axis=2).mean(axis=1)
     stretch = np.sum((slopes @ director) * along, axis=2) / speed

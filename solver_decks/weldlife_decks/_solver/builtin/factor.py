@@ -12,12 +12,14 @@ from ..._base.arrays import Floats, Ints
 from ..._base.child import cores
 from . import dense, kernels
 from .ordering import Tree
-from .storage import Storage
+from .storage import Storage, pages
 
 # Adds the elements of a leaf, given each unknown's place in the front, its panel and the rest.
 Assemble = Callable[[Ints, Ints, Floats, Floats], None]
 _BRANCHES_PER_THREAD = 4
 _MOST_HELD = 50
+# Operations, about a second's. With fewer, a further thread mostly waits for Python's lock.
+_WORK_PER_THREAD = 3e10
 
 
 class NotPositive(Exception):
@@ -73,7 +75,7 @@ def plan(tree: Tree, counts: Ints, unknowns_of: Callable[[Ints], Ints]) -> list[
         last, count = fronts[-1] if fronts else None, int(counts[part])
         first, offset = (last.first + last.count, last.offset + last.size) if last else (0, 0)
         own = own[np.searchsorted(own, first + count) :]
-        later = own[np.r_[True, own[1:] != own[:-1]][: len(own)]]
+        later = np.concatenate([own[:1], own[1:][own[1:] != own[:-1]]])
         fronts.append(Front(first, count, later, offset, depth, children, elements))
         return fronts[-1]
 
@@ -94,7 +96,7 @@ class _Bench:
 
     def array(self, key: object, size: int) -> Floats:
         if len(self.arrays.get(key, ())) <= size:
-            self.arrays[key] = np.empty(size + size // 4 + 1)
+            self.arrays[key] = pages(size + size // 4 + 1)
         return self.arrays[key][:size]
 
 
@@ -113,7 +115,7 @@ class Factor:
         self.held: dict[int, float] = {}
         self._updates: dict[Front, Floats] = {}
         self._done, self._work = 0.0, sum(own.work for own in fronts)
-        threads = thread_count()
+        threads = min(thread_count(), 1 + int(self._work / _WORK_PER_THREAD))
         branches = _branches(fronts[-1], _BRANCHES_PER_THREAD * threads)
         self._storage = Storage(
             fronts[-1].offset + fronts[-1].size, _working(fronts, branches, threads)

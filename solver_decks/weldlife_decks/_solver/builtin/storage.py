@@ -1,5 +1,6 @@
 """Where a factor's panels are kept: in memory up to a limit, and the rest in a file."""
 
+import mmap
 import os
 import shutil
 import tempfile
@@ -28,6 +29,15 @@ def memory_limit() -> float:
     raise SolveError(f"{_VARIABLE} is {given}. Give a number of GB, such as 4.")
 
 
+def pages(size: int) -> Floats:
+    """Zeros. numpy would ask for huge pages, which a virtual machine is slow to provide."""
+    private = {} if os.name == "nt" else {"flags": mmap.MAP_PRIVATE}
+    try:
+        return np.frombuffer(mmap.mmap(-1, 8 * size + 8, **private))[:size]
+    except OSError:
+        raise MemoryError from None
+
+
 class Storage:
     """For `size` numbers. `working` is the bytes that the solver needs besides."""
 
@@ -41,7 +51,7 @@ class Storage:
                 f"free. Close other programs, lower {_VARIABLE}, or use a coarser mesh.",
                 killed=True,
             )
-        self.memory, self.spilled, self._lock = np.empty(kept), 8 * (size - kept), Lock()
+        self.memory, self.spilled, self._lock = pages(kept), 8 * (size - kept), Lock()
         if self.spilled:
             # The temporary folder may itself be in memory.
             folder = (

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import coo_matrix, csr_matrix, identity
 
-from ..._base.arrays import Floats, Ints, Mask, unit
+from ..._base.arrays import Floats, Ints, Mask, distinct, unit
 from ..._inp.deck import Deck
 from ..._inp.equations import Equation
 from ..._inp.solver_copy import SolverCopy
@@ -84,7 +84,7 @@ def find_unknowns(deck: Deck, copy: SolverCopy, shells: Shells) -> Unknowns:
         matrix = (identity(free.size) + _matrix(change, (free.size, free.size))) @ matrix
     # What moves no shell has no stiffness, and stays at rest.
     on_shell = np.repeat(np.isin(np.arange(count), shells.node), 9)
-    used = np.unique(matrix[on_shell].indices)
+    used = distinct(matrix[on_shell].indices)
     return Unknowns(matrix[:, used].tocsr(), own[used] // 9)
 
 
