@@ -23,7 +23,7 @@ class Cut:
     ending: bool = False  # its sheet ends at the weld, so that its load crosses the throat
     # On a plate's edge, that plate's thickness. The section then fades out with depth.
     edge: float = 0.0
-    # How far ahead of the line the section lies, to clear an oblique tied end.
+    # How far ahead of the line the section lies, to clear an oblique tied end or a far bead.
     ahead: float = 0.0
     # Of a throat, whose line is the root: across the root's slit, towards the assessed side.
     slit: Floats | None = None

@@ -1,6 +1,7 @@
 """Finding welds in a mesh of solids, from the hollow corners of its skin."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from .._base.arrays import Floats, Ints, Mask, angle, components, dot, norm, uni
 from .._mesh.cuts import Cut
 from .._mesh.junctions import FOLD, NO_THICKNESS, OUTLINE, Junction
 from . import flanks as flank
+from .far_face import bare_sections
 from .flanks import CREASE, ROUNDING, Flanks
 from .roles import (
     EDGE,
@@ -57,6 +59,15 @@ class Corners:
     def bead(self) -> Ints:
         """For each flank, the patch of the bead across its corner, or -1."""
         return self.roles.bead[self.skin.patch[self.flanks.other]]
+
+    @cached_property
+    def on_plates(self) -> Flanks:
+        return self.flanks.take((self.roles.role == PLATE) & (self.flanks.turn > 0))
+
+    def with_bare_sections(self, cuts: list[Cut]) -> list[Cut]:
+        """Those come first, so that the other legs of a joint take their line loads from them."""
+        bare = [own for cut in cuts for own in bare_sections(self.skin, self.on_plates, cut)]
+        return bare + cuts
 
 
 def find_corners(skin: Skin, bonds: Bonds) -> Corners:
@@ -128,7 +139,8 @@ def named_cuts(corners: Corners, nodes: Ints, faces: Ints, thickness: float | No
         patch, which = np.unique(skin.patch[flanks.face], return_inverse=True)
         depth = plate_thickness(skin, flanks, skin.patch_thickness(patch)[which])
     lines = trace_lines(flanks, np.flatnonzero(depth > 0), skin.body[flanks.face], depth)
-    return [toe_cut(skin, line, depth[line.rows], False) for line in lines]
+    cuts = [toe_cut(skin, line, depth[line.rows], False) for line in lines]
+    return corners.with_bare_sections(cuts)
 
 
 def _across(corners: Corners, lines: list[ToeLine]) -> Ints:
@@ -225,6 +237,9 @@ def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | No
     on_toes = np.concatenate([np.zeros(0, np.int64), *(line.rows for line, _ in toes)])
     toe_pairs = pairs[np.isin(pairs, on_toes).all(axis=1)]
     kind = "radius" if is_round and not has_bead else _kind(corners, on_toes, toe_pairs, ends_at)
+    # Beyond the other fillet of a short lap, the upper plate has the load of both.
+    on_top = [cut for cut in cuts["toe"] if cut.ending and kind == "overlap"]
+    cuts["toe"] = corners.with_bare_sections([c for c in cuts["toe"] if c not in on_top]) + on_top
     chosen = [line for line, ends in toes if ends] or [line for line, _ in toes] or lines
     throats = [cut.depth for cut in cuts["throat"]]
     junction = replace(

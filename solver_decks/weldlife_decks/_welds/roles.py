@@ -98,9 +98,15 @@ def plate_thickness(skin: Skin, flanks: Flanks, usual: Floats) -> Floats:
     for label in np.unique(patch):
         faces, mine = np.flatnonzero(skin.patch == label), patch == label
         ranks = range(1, min(12, len(faces)) + 1)
-        nearest = faces[KDTree(skin.centres[0][faces]).query(flanks.middle[mine], ranks)[1]]
+        tree = KDTree(skin.centres[0][faces])
+        nearest = faces[tree.query(flanks.middle[mine], ranks)[1]]
         own = skin.thickness(nearest.ravel()).reshape(nearest.shape)
         near[mine] = np.fmin.reduce(own, axis=1)
+        # What ends within its own depth of the toe is no plate, but stands on a thinner one.
+        reach = np.nan_to_num(near[mine])
+        around = tree.query_ball_point(flanks.middle[mine], reach)
+        least = [np.fmin.reduce(skin.thickness(faces[own]), initial=np.inf) for own in around]
+        near[mine] = np.where(least < reach / 1.6, least, near[mine])
     near = np.where(np.isnan(near) | (near > 1.6 * usual), usual, near)
     thickness = np.where(here < 1.25 * near, here, near)
     # The section of a round bar reaches to its axis.
