@@ -21,6 +21,7 @@ _TYPES = {
 }
 _TET_FACES = [(0, 1, 2), (0, 3, 1), (1, 3, 2), (2, 3, 0)]
 WIDTH = 40.0
+SKEW = np.array([0.5, 0, 0.75**0.5])
 
 
 def on(axis, value):
@@ -37,6 +38,7 @@ class Joint:
     poisson: float = 0.0
     tied: object = None  # a test of the nodes of the tied faces
     sets: dict = field(default_factory=dict)
+    tied_first: object = None  # the same, if it differs for the first body
 
 
 def extruded(section, bricks=0):
@@ -137,12 +139,43 @@ def slit(gap=0.2):
 
 
 def skew():
-    """A stem of 8 mm at 60 degrees, whose two toes are staggered."""
+    """A stem of 8 mm at 60 degrees, whose two toes are staggered. A pull and a moment each give it
+    100 MPa.
+    """
     way, across, foot = np.array([0.5, 0.75**0.5]), np.array([0.75**0.5, -0.5]), 4 / 0.75**0.5
     right, left = ([(s * (foot + 8), 0), (s * foot, 0) + 8 * way, 50 * way + 4 * s * across]
                    for s in (1, -1))  # fmt: skip
-    extruded([(-40, 0), (-40, -12), (45, -12), (45, 0), *right, *left[::-1]])
-    return Joint(on(X, -40), {"END": (on(X, 45), (45, 0, -6))}, [("END", 4e4 * X, 0 * X)])
+    extruded([(-30, 0), (-30, -12), (45, -12), (45, 0), *right, *left[::-1]])
+    steps = [("TOP", 800 * WIDTH * SKEW, 0 * X), ("TOP", 0 * X, 100 * WIDTH * 8**2 / 6 * Y)]
+    return Joint(on(X, -30), {"TOP": (on(SKEW, 50), 50 * SKEW)}, steps)
+
+
+def over_a_block():
+    """A stem on a plate of 10 mm. Its toe at x = 11 lies over a block of 30 mm on the far face."""
+    stem = [(11, 0), (4, 7), (4, 30), (-4, 30), (-4, 7), (-11, 0)]
+    block = [(-2, -10), (5, -17), (5, -60), (35, -60), (35, -17), (42, -10)]
+    extruded([(-40, 0), (-40, -10), *block, (60, -10), (60, 0), *stem])
+    return Joint(on(X, -40), {"END": (on(X, 60), (60, 0, -5))}, [("END", 4e4 * X, 0 * X)])
+
+
+def doubler(joined):
+    """60 x 8 mm on a plate of 10 mm, with a fillet of 5 mm at each end."""
+    half = [(35, 0), (30, 5), (30, 8)]
+    plate = box((-60, -WIDTH / 2, -10), (60, WIDTH / 2, 0))
+    top = extruded(half + [(-x, z) for x, z in half[::-1]])
+    joint = Joint(on(X, -60), {"END": (on(X, 60), (60, 0, -5))}, [("END", 4e4 * X, 0 * X)])
+    if joined in ("one piece", "gap"):
+        (body,), _ = occ.fuse([plate], [top])
+        if joined == "gap":
+            solids.cut(body, box((-30, -WIDTH, 0), (30, WIDTH, 0.05)))
+        return joint
+    joint.tied = joint.tied_first = on(Z, 0)
+    if joined == "tied beads":
+        occ.fragment([top], [(2, occ.addRectangle(-30, -WIDTH / 2, 0, 60, WIDTH))])
+        joint.tied = lambda p: on(Z, 0)(p) & (np.abs(p[:, 0]) > 30 - 1e-6)
+    if joined == "tied behind its roots":
+        solids.cut(top, *(box((x, -WIDTH, 0), (x + 4, WIDTH, 0.3)) for x in (-30, 26)))
+    return joint
 
 
 def tube(wall=8.0):
@@ -251,10 +284,9 @@ def write(
         lines += node_set(name, test)
     for part in (0, 1) if joint.tied else ():
         lines.append(f"*SURFACE,NAME=PART{part}")
+        is_tied = joint.tied_first if joint.tied_first and not part else joint.tied
         for number, (own, _, row) in enumerate(cells, start=1):
-            faces = [
-                k for k, f in enumerate(_TET_FACES, 1) if joint.tied(points[row[list(f)]]).all()
-            ]
+            faces = [k for k, f in enumerate(_TET_FACES, 1) if is_tied(points[row[list(f)]]).all()]
             lines += [f"{number},S{k}" for k in faces if own == part]
     lines += [f"*TIE,NAME=T,POSITION TOLERANCE=0.05\nPART{slave},PART{1 - slave}"] * bool(
         joint.tied

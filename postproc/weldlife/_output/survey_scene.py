@@ -32,7 +32,7 @@ def survey_scene(survey: Survey) -> LabelScene:
     # A body has one colour, and those that are no sheets a negative one.
     faces = np.unique(survey.face)
     colours = np.where(faces < 0, -1, np.where(body[faces.clip(0)] < 0, faces, body[faces.clip(0)]))
-    lines = [(j.name, j.middle, j.segments, not j.left_out) for j in survey.sketch.junctions]
+    lines = [(j.name, j.middle, j.drawn, not j.left_out) for j in survey.sketch.junctions]
     return LabelScene(
         survey.topology.points,
         np.concatenate(parts),

@@ -43,6 +43,7 @@ from .events import read_events
 from .model import Prepared, job_channels, prepare_model, solver_side
 from .notches import with_notches
 from .rehearsal import Rehearsal
+from .seams import seam_warnings
 from .steels import job_steels, steel_named, with_steel
 from .unit_stresses import unit_stresses
 
@@ -95,6 +96,7 @@ def run_job(job: Job, progress: spec.Progress) -> Outcome:
     assessments = with_spectral_notes(assess(job, stresses, events, progress), events)
     assessments = judge(job, stresses, events, assessments, progress)
     warnings = [*model.warnings, *solved.warnings, *event_warnings, *response_warnings]
+    warnings += seam_warnings(stresses)
     warnings = [Doubt(text) if isinstance(text, Unproven) else text for text in warnings]
     warnings += faint_load_warnings(stresses, events)
 

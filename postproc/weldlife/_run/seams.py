@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldlife_decks import Model
+from weldlife_decks import Model, Unproven
 
 from .._base.arrays import Floats, Ints
 from .._base.errors import InputError
@@ -55,6 +55,24 @@ def with_seams(stresses: UnitStresses, job: Job, model: Model) -> UnitStresses:
     )
 
 
+def seam_warnings(stresses: UnitStresses) -> list[str]:
+    """The faces of a lap of one piece carry load that in truth only its fillets do."""
+    welds = [
+        name
+        for name, seam in stresses.seams.items()
+        if seam.lacks_gap and math.isfinite(seam.penetration)
+    ]
+    return [
+        Unproven(
+            f"weld {', '.join(welds)}: the plates of this lap are one piece, or tied all over, so "
+            "the model does not show what each fillet carries. Its root is not assessed: a life "
+            "that is given for it may be far too long or too short. Leave a gap between the "
+            "plates, tie only the beads, or in CAD keep the plates as separate bodies. If the step "
+            'is solid metal, give `penetration = "full"`.'
+        )
+    ] * bool(welds)
+
+
 def _crossings(model: Model) -> Ints:
     """The nodes at which sheets meet at an angle."""
     mesh = model.shells
@@ -87,16 +105,20 @@ def _seam(
     toe = next(toe for toe in model.toes if (toe.name, toe.location) == (name, "toe"))
     junction = next((j for j in model.junctions if j.name == name and not toe.from_sets), None)
     own, assumed = stations.take(rows), []
-    nodes = model.mesh.side_nodes[toe.sides[:, 0], toe.sides[:, 1]].ravel()
-    closed = junction.closed if junction else not np.any(np.bincount(nodes) % 2)
-    line = junction.segments if junction else model.mesh.points[nodes.reshape(-1, 2)]
-    closed = closed or bool(junction and junction.in_ring) or model.closes_in_mirrors(line)
+    if not toe.cuts:
+        nodes = model.mesh.side_nodes[toe.sides[:, 0], toe.sides[:, 1]].ravel()
+        closed = junction.closed if junction else not np.any(np.bincount(nodes) % 2)
+        line = junction.segments if junction else model.mesh.points[nodes.reshape(-1, 2)]
+        closed = closed or bool(junction and junction.in_ring) or model.closes_in_mirrors(line)
+    else:
+        found = toe.joint or toe.cuts[0]
+        is_stitched = bool(toe.joint and toe.joint.stitched)
+        closed = found.closed or (not is_stitched and model.closes_in_mirrors(found.segments))
     standing: list[Side] = []
     if toe.cuts and toe.ending is not None:
         joint, ending = toe.joint, toe.ending
         kind = joint.kind if joint and joint.kind != "radius" else UNKNOWN
         measured, beads_seen = (joint.throat, joint.sides) if joint else (None, None)
-        closed = joint.closed if joint else toe.cuts[0].closed
         sides = facts.sides or beads_seen or (2 if kind in ("T", "cruciform") and not closed else 1)
         throat = facts.throat or measured or _assumed_throat(stations, name, np.zeros(0))
         source = "given" if facts.throat else "modelled" if measured else "assumed"
@@ -161,6 +183,7 @@ def _seam(
         facts.detail.model_dump(exclude_defaults=True) if facts.detail else {},
         tuple(assumed),
         bool(junction and junction.stitched),
+        kind == "overlap" and bool(toe.cuts and toe.joint and toe.joint.is_fused and beads.any()),
     )
     return seam, beads, standing
 

@@ -27,6 +27,7 @@ class Seam:
     detail: dict[str, tuple[str, ...]] = field(default_factory=dict)
     assumed: tuple[str, ...] = ()
     stitched: bool = False
+    lacks_gap: bool = False  # a lap whose solids are joined behind its fillets too
 
     @property
     def is_relieved(self) -> bool:

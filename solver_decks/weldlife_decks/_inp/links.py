@@ -41,6 +41,7 @@ class Link:
     was_hinge: bool = False  # it grips a straight row of nodes, whose rotation is tied too
     yields: bool = False  # a support replaces the equation of a direction that it holds
     seams: list[Seam] = field(default_factory=list)
+    surfaces: tuple[frozenset[int], ...] = ()  # of a tie of solids: the slave's and master's nodes
     change: str = ""  # how the solver's copy departs from what ccx would make of the deck
 
 

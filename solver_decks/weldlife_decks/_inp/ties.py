@@ -9,6 +9,7 @@ import numpy as np
 from .._base.arrays import Floats, Ints
 from .._base.errors import some
 from .._mesh import patches
+from .._mesh.solids import SOLID_TYPES, face_slots
 from .._mesh.ties import Tie, TiedSurface, tie_shells
 from .._mesh.topology import SLOTS
 from .cards import Card, parse_number
@@ -40,7 +41,8 @@ def _tie(card: Card, site: Site, depth: Floats) -> list[Link]:
             )
         elements = [element for own in (slave, master) for element, _ in own.faces]
         nodes = entities.nodes_of(elements).union(slave.nodes, master.nodes)
-        return [Link(frozenset(nodes), acts=None, card=card)]
+        surfaces = _solid_nodes(slave, site), _solid_nodes(master, site)
+        return [Link(frozenset(nodes), acts=None, card=card, surfaces=surfaces)]
 
     tolerance = parse_number(card.parameters.get("POSITIONTOLERANCE") or "0")
     if tolerance is None or not 0 <= tolerance < np.inf:
@@ -69,6 +71,15 @@ def _tie(card: Card, site: Site, depth: Floats) -> list[Link]:
         change = f"{where(card)}: the tie is written as equations, with rotations."
         links.append(Link(frozenset(nodes), equations, yields=True, seams=tie.seams, change=change))
     return links
+
+
+def _solid_nodes(surface: Surface, site: Site) -> frozenset[int]:
+    nodes = set(surface.nodes)
+    for element, face in surface.faces:
+        kind, members = site.entities.elements[element]
+        if kind in SOLID_TYPES:
+            nodes.update(members[slot] for slot in face_slots(kind, face))
+    return frozenset(nodes)
 
 
 def _elements(surfaces: list[TiedSurface]) -> Ints:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._base.arrays import Floats, Ints
 
 
@@ -27,3 +29,8 @@ class Cut:
     ahead: float = 0.0
     # Of a throat, whose line is the root: across the root's slit, towards the assessed side.
     slit: Floats | None = None
+
+    @property
+    def segments(self) -> Floats:
+        """[2 n, 2, 3]"""
+        return np.stack([self.points[:-1], self.points[1:]], axis=1)

@@ -49,6 +49,12 @@ class Junction:
     either_is_cut: bool = False  # the drawing does not show which sheet runs through
     sides: int | None = None  # how many beads join the sheet that ends here, 1 or 2
     is_fused: bool = False  # the solids have no root, so its penetration is not known
+    toes: Floats | None = None  # [n, 2, 3] of solids: the lines that are assessed
+
+    @property
+    def drawn(self) -> Floats:
+        """[n, 2, 3]: what a picture shows of it."""
+        return self.toes if self.toes is not None and len(self.toes) else self.segments
 
     @property
     def middle(self) -> Floats:

@@ -59,6 +59,14 @@ class Solids:
         return self.body[np.searchsorted(self.element_ids, element_ids)]
 
 
+def face_slots(kind: str, face: int) -> list[int]:
+    """The places of a face's nodes in its element. `face` is ccx's number, from 1."""
+    (faces, edges), corners, count = SOLID_TYPES[kind]
+    own = faces[face - 1]
+    middles = [corners + i for i, edge in enumerate(edges) if set(edge) <= set(own)]
+    return [*own, *middles] if count > corners else [*own]
+
+
 def outer_faces(solids: Solids) -> tuple[Ints, Ints]:
     """The faces that no two solids share, laid out as shells are, and each one's solid."""
     tables, owners = [], []

@@ -16,6 +16,7 @@ from .._mesh.topology import ShellMesh
 from .._mesh.welded import Body, describe_bodies
 from .._stress.structural import Toe
 from .fixtures import fixtures
+from .solid_toes import free_directions, sliding_planes
 
 _COLUMNS = (
     "connectivity", "element_ids", "element_types", "thickness", "youngs_modulus", "poisson_ratio",
@@ -94,9 +95,13 @@ class Model:
     @cached_property
     def _mirrors(self) -> Floats:
         """[m, 4]: the symmetry planes of the first case, as normal and distance."""
-        normals = mirror_normals(self.deck, self.deck.steps[self.cases[0][1] - 1])
+        step = self.deck.steps[self.cases[0][1] - 1]
+        normals = mirror_normals(self.deck, step)
         planes = np.dstack([normals, np.einsum("nak,nk->na", normals, self.mesh.points)])
-        return np.unique(planes[normals.any(axis=2)].round(4), axis=0)
+        planes = np.unique(planes[normals.any(axis=2)].round(4), axis=0)
+        if part := self.deck.solid_part:
+            planes = np.r_[planes, sliding_planes(part, free_directions(part, [step]))]
+        return planes
 
     def closes_in_mirrors(self, segments: Floats) -> bool:
         return closes_in_mirrors(segments, self._mirrors)

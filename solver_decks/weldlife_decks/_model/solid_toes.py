@@ -1,6 +1,6 @@
 """The welds of a deck's solids, as lines to assess, and their stress."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -54,10 +54,13 @@ def corners_of(deck: Deck, gap: float = 0.05) -> Corners:
         gap = max(gap, tolerance * deck.units.length)
     following = set(_masters(deck))
     tied = following.union(*(link.nodes for link in ties))
-    masks = (np.isin(deck.mesh.node_ids, list(own)) for own in (tied, following))
-    return find_corners(
-        skin_of(deck), Bonds(next(masks), next(masks), np.full(len(deck.mesh.thickness), gap))
-    )
+
+    def marked(nodes: Collection[int]) -> Mask:
+        return np.isin(deck.mesh.node_ids, list(nodes))
+
+    surfaces = tuple((marked(t.surfaces[0]), marked(t.surfaces[1])) for t in ties if t.surfaces)
+    gaps = np.full(len(deck.mesh.thickness), gap)
+    return find_corners(skin_of(deck), Bonds(marked(tied), marked(following), gaps, None, surfaces))
 
 
 def _masters(deck: Deck) -> dict[int, int]:
@@ -165,15 +168,31 @@ def welded_nodes(deck: Deck, welds: Sequence[SolidWeld], toes: Sequence[Toe]) ->
     return np.isin(np.arange(len(deck.mesh.points)), np.concatenate([[-1], *nodes]))
 
 
-def cut_mesh(deck: Deck, steps: Sequence[Step], blocks: list[Block]) -> CutMesh:
-    """A support's reaction is no force across a cut, so held directions do no work."""
-    assert deck.solids
+def free_directions(deck: Deck, steps: Sequence[Step]) -> Floats:
+    """[node, 3, 3] projects onto the directions that no support or rigid body holds."""
     free = np.tile(np.eye(3), (len(deck.mesh.points), 1, 1))
     held = sorted({dof for step in steps for dof in step.held if dof[1] <= 3})
     for row, (node, dof) in zip(deck.node_indices(n for n, _ in held), held, strict=True):
         axis = deck.frames.get(node, np.eye(3))[dof - 1]
         free[row] -= np.outer(axis, axis)
     free[deck.node_indices(rigid_nodes(deck.links, deck.meshed))] = 0
+    return free
+
+
+def sliding_planes(deck: Deck, free: Floats) -> Floats:
+    """[m, 4] as normal and distance: where faces are held only across, as by symmetry."""
+    corners, normals = deck.mesh.connectivity[:, :3], unit(deck.mesh.normals)
+    free = free[corners]
+    slides = np.einsum("fnii->fn", free).max(axis=1) > 1.5
+    faces = np.flatnonzero(slides & (np.abs(free @ normals[:, None, :, None]).max((1, 2, 3)) < 0.1))
+    planes = np.c_[normals[faces], dot(normals[faces], deck.mesh.points[corners[faces, 0]])]
+    return planes[np.unique(planes.round(2) + 0.0, axis=0, return_index=True)[1]]
+
+
+def cut_mesh(deck: Deck, steps: Sequence[Step], blocks: list[Block]) -> CutMesh:
+    """A support's reaction is no force across a cut, so held directions do no work."""
+    assert deck.solids
+    free = free_directions(deck, steps)
     body, master = np.full((2, len(free) + 1), -1)
     body[deck.solids.connectivity] = deck.solids.body[:, None]
     masters = _masters(deck)
@@ -231,12 +250,7 @@ def _along(deck: Deck, face: Ints, points: Floats, way: Floats, strain: Floats) 
 
 def _mirror_warnings(deck: Deck, mesh: CutMesh, toe: Toe) -> list[str]:
     """A symmetry plane along a weld halves a plate, or hides the sheet on its other side."""
-    corners, normals = deck.mesh.connectivity[:, :3], unit(deck.mesh.normals)
-    free = mesh.free[corners]
-    slides = np.einsum("fnii->fn", free).max(axis=1) > 1.5
-    faces = np.flatnonzero(slides & (np.abs(free @ normals[:, None, :, None]).max((1, 2, 3)) < 0.1))
-    planes = np.c_[normals[faces], dot(normals[faces], deck.mesh.points[corners[faces, 0]])]
-    for plane in np.unique(planes.round(2) + 0.0, axis=0):
+    for plane in sliding_planes(deck, mesh.free):
         for cut in toe.cuts:
             is_near = np.abs(cut.points @ plane[:3] - plane[3]) < _BESIDE_MIRROR * cut.depth
             runs_along = np.abs(unit(np.gradient(cut.points, axis=0)) @ plane[:3]) < 0.3

@@ -93,6 +93,8 @@ class _Line:
     def curvature(self, along: Floats) -> Floats:
         """Of the plate along the toe, 1/mm; positive if the toe is on its outside."""
         step = np.diff(self._along).mean()
+        if not self.cut.closed:
+            along = along.clip(step, self.length - step)
         before, after = (along + own for own in (-step, step))
         if self.cut.closed:
             before, after = before % self.length, after % self.length

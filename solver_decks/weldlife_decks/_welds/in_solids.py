@@ -11,6 +11,7 @@ from .._mesh.junctions import FOLD, NO_THICKNESS, OUTLINE, Junction
 from . import flanks as flank
 from .far_face import bare_sections
 from .flanks import CREASE, ROUNDING, Flanks
+from .joined import joined_faces, lies_joined, tie_roots
 from .roles import (
     EDGE,
     PLATE,
@@ -26,6 +27,8 @@ from .toe_lines import ToeLine, end_tangents, throat_cut, toe_cut, trace_lines
 
 # Degrees within which two toes' faces are parallel, as across a butt or a lap.
 _LEVEL = 25.0
+# Degrees: a step that rises more steeply is a lap's fillet.
+_STEEP = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class Bonds:
     following: Mask  # those that an equation makes dependent
     gap: Floats  # for each face: how far it may lie from the solid that it is joined to, mm
     flare: Floats | None = None  # the same for the rest of an end that touches in part
+    surfaces: tuple[tuple[Mask, Mask], ...] = ()  # the nodes of each tie's slave and master
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +58,7 @@ class Corners:
     flanks: Flanks
     roles: Roles
     roots: Flanks
+    joined: Mask  # the faces that are tied to another body
 
     @property
     def bead(self) -> Ints:
@@ -89,7 +94,14 @@ def find_corners(skin: Skin, bonds: Bonds) -> Corners:
     # A bead that is a body of its own has its root between its two tied faces.
     is_bead = ~np.isin(skin.body, skin.body[flanks.face[roles.role == PLATE]]) & tied
     legs = flank.of_creases(skin, is_bead[creases.faces].all(axis=1) & (creases.turn < -25))
-    return Corners(skin, flanks, roles, flank.joined([root_flanks(skin, flanks, roles), legs]))
+    surfaces = [(whole(slave), whole(master)) for slave, master in bonds.surfaces]
+    surfaces += [pair[::-1] for pair in surfaces]
+    # An equation may follow any face.
+    surfaces.append((whole(bonds.following), np.ones_like(tied)))
+    joined = joined_faces(skin, surfaces, bonds.gap)
+    listed = np.any([own for own, _ in surfaces], axis=0)
+    roots = [root_flanks(skin, flanks, roles), legs, tie_roots(skin, listed, joined)]
+    return Corners(skin, flanks, roles, flank.joined(roots), joined)
 
 
 def find_solid_welds(corners: Corners) -> list[SolidWeld]:
@@ -239,7 +251,8 @@ def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | No
     kind = "radius" if is_round and not has_bead else _kind(corners, on_toes, toe_pairs, ends_at)
     # Beyond the other fillet of a short lap, the upper plate has the load of both.
     on_top = [cut for cut in cuts["toe"] if cut.ending and kind == "overlap"]
-    cuts["toe"] = corners.with_bare_sections([c for c in cuts["toe"] if c not in on_top]) + on_top
+    others = corners.with_bare_sections([cut for cut in cuts["toe"] if cut not in on_top])
+    cuts["toe"] = others + [_above_lower_plate(corners, cut, toe_pairs) for cut in on_top]
     chosen = [line for line, ends in toes if ends] or [line for line, _ in toes] or lines
     throats = [cut.depth for cut in cuts["throat"]]
     junction = replace(
@@ -247,10 +260,21 @@ def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | No
         left_out=reason,
         throat=float(np.median(np.concatenate(throats))) if throats else _throat(corners, rows),
         sides=_sides(corners, ends_at if len(ends_at) else on_toes) if has_bead else None,
-        is_fused=not throats,
+        is_fused=not throats or any(lies_joined(skin, corners.joined, cut) for cut in on_top),
+        toes=np.concatenate([np.zeros((0, 2, 3)), *(cut.segments for cut in cuts["toe"])]),
     )
     beads = np.flatnonzero(np.isin(skin.patch, bead[rows]))
     return SolidWeld(junction, {key: own for key, own in cuts.items() if own}, lines, beads)
+
+
+def _above_lower_plate(corners: Corners, cut: Cut, pairs: Ints) -> Cut:
+    """In a lap of one piece, the upper plate is as thick as the step that it makes."""
+    flanks = corners.flanks
+    own, lower = pairs[np.isin(flanks.face[pairs[:, 0]], cut.faces)].T
+    steps = dot(flanks.middle[own] - flanks.middle[lower], flanks.normal[own])
+    step = float(np.median(steps)) if len(steps) else 0.0
+    is_fused = 0.1 < step / cut.depth.min() < 0.9
+    return replace(cut, depth=np.full_like(cut.depth, round(step, 3))) if is_fused else cut
 
 
 def _is_new(cut: Cut, others: list[Cut]) -> bool:
@@ -263,6 +287,9 @@ def _ends(corners: Corners, line: ToeLine, pairs: Ints) -> bool:
     skin, flanks, own = corners.skin, corners.flanks, line.flanks
     if corners.roles.role[line.rows[0]] != PLATE:
         return False
+    # The edge of a lap's upper plate, also where the lower one is fused to it.
+    if np.all(own.turn < 0):
+        return True
     t = corners.roles.thickness
     first, second = pairs[np.isin(pairs[:, 0], line.rows)].T
     behind = dot(flanks.middle[first] - flanks.middle[second], flanks.inward[first])
@@ -288,6 +315,9 @@ def _kind(corners: Corners, rows: Ints, pairs: Ints, ending: Ints) -> str:
     if len(np.unique(first[is_angled])) < 0.3 * len(rows):
         step = np.abs(dot(flanks.middle[first] - flanks.middle[second], flanks.normal[first]))
         is_level = opposed & (between < _LEVEL) & (step < 0.5 * corners.roles.thickness[first])
+        # A cap has a hollow toe on each side, and a taper is flat. A lap rises steeply to an edge.
+        turns = flanks.turn[pairs]
+        is_level &= ~((turns.min(axis=1) < 0) & (np.abs(turns).max(axis=1) > _STEEP))
         return "butt" if is_level.any() else "overlap"
     if not len(ending) or (opposed & np.isin(pairs, ending).all(axis=1)).any():
         return "cruciform"

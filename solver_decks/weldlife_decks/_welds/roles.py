@@ -38,7 +38,7 @@ def judge_flanks(skin: Skin, flanks: Flanks) -> Roles:
     usual = np.full(len(skin.width), np.nan)
     usual[wanted] = skin.patch_thickness(wanted)
     is_plate, whole = skin.width > _PLATE_WIDTH * usual, skin.border(np.ones((1, 2), dtype=bool))
-    hidden = _is_hidden(skin, flanks)
+    hidden = is_hidden(skin, flanks)
     sloping = ~hidden & (flanks.turn > 0) & (flanks.turn < 85) & (flanks.kind != LANDING)
     length = norm(flanks.span) * sloping
     toes = np.bincount(patch, length, len(whole))
@@ -78,7 +78,7 @@ def _beyond(skin: Skin, flanks: Flanks) -> tuple[Mask, Mask]:
     return rises, angle(end, flanks.inward) < 15
 
 
-def _is_hidden(skin: Skin, flanks: Flanks) -> Mask:
+def is_hidden(skin: Skin, flanks: Flanks) -> Mask:
     """Covered by other metal, or facing it across a root's gap."""
     slack = 0.02 + 0.02 * patches.sizes(skin.mesh, flanks.face)[:, None]
     start = flanks.middle + _STEP * flanks.inward - slack * flanks.normal

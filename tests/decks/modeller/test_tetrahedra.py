@@ -2,6 +2,8 @@
 
 import numpy as np
 import pytest
+import tomli_w
+import tomllib
 
 import solids
 import weldlife
@@ -99,6 +101,28 @@ def test_a_boss_needs_no_rigid_and_a_tube_gets_no_bead_inside(tmp_path):
     )
     on_tube = stations.take(stations.weld == "W2")
     assert np.linalg.norm(on_tube.position[:, :2] - [35, 0], axis=1).min() > 15.9
+
+
+def test_a_quarter_of_a_ring_weld_has_the_life_of_the_whole(tmp_path):
+    """It gets no bead inside, and its root no moment from its offset."""
+
+    def life(mirrors):
+        def draw():
+            box((-35, -35, -8), (35, 35, 0)), along(chs(40, 6), (0, 0, 0), Z, 35)
+            for body in occ.getEntities(3) if mirrors else ():
+                occ.intersect([body], [box((0, 0, -50), (50, 50, 50))])
+
+        top, force = {"plane": {"z": 35}, "point": [0, 0, 35]}, (0, 0, 2e4 / 2 ** len(mirrors))
+        path = write(tmp_path, draw, force=force, load=top, support={"plane": {"z": -8}})
+        job = tomllib.loads(path.read_text())
+        job["model"]["support"] += [{"name": a, "plane": {a: 0}, "symmetry": True} for a in mirrors]
+        job["assessment"] = [{"name": "a", "criterion": "code", "code": "iiw"}]
+        path.write_text(tomli_w.dumps(job))
+        result = weldlife.run(path)["assessments"]["a"]
+        assert result["place"]["location"] == "root"
+        return result["life"]["50"]
+
+    assert life("xy") == pytest.approx(life(""), rel=0.1)
 
 
 def test_flush_ends_are_a_butt_weld(tmp_path):

@@ -6,6 +6,8 @@ import pytest
 import solid_decks as decks
 import weldlife
 from solid_decks import TOES, WIDTH, solve, write
+from weldlife._output.survey_scene import survey_scene
+from weldlife._run.survey import survey
 from weldlife_decks._base.spec import DeckWelds
 from weldlife_decks._inp.deck import read_deck
 from weldlife_decks._model.from_decks import deck_welds
@@ -15,6 +17,7 @@ from weldlife_decks._stress.solid_toe import cut_stress
 
 PLATE_MODULUS, STEM_MODULUS = WIDTH * 10**2 / 6, WIDTH * 8**2 / 6
 BASE = '[[assessment]]\nname = "b"\ncriterion = "base-material"\n'
+CODE = '[[assessment]]\nname = "a"\ncriterion = "code"\ncode = "iiw"\nrequired_life = 10\n'
 
 
 def check_t_joint(stations, places, tolerance):
@@ -184,8 +187,55 @@ def test_a_throat_takes_nothing_from_the_slits_other_end(tmp_path):
         assert bending.max() < 1.35 * np.median(bending)
 
 
-def test_a_skew_joint_has_two_beads(tmp_path):
-    assert set(solve(tmp_path, write(decks.skew, 8))[1].beads) == {0, 2}
+def test_the_obtuse_toe_of_a_skew_joint_is_not_below_the_surface_or_the_bare_plate(tmp_path):
+    """In bricks of 1.3 mm, the surface extrapolates from 0.4 t and t to 127 and 71 MPa."""
+    _, stations, places = solve(tmp_path, write(decks.skew, 8))
+    assert set(stations.beads) == {0, 2}
+    obtuse = stations.take((stations.beads > 0) & (places[:, 0] < 0))
+    bare, under = np.split(obtuse.structural, 2)
+    assert bare == pytest.approx(100, rel=0.05)
+    assert np.all(np.maximum(bare, under) > [127, 71])
+    # The roots take their load from these.
+    assert np.split(obtuse.membrane, 2)[0] == pytest.approx(np.tile([100, 0], (6, 1)), abs=3)
+
+
+def test_a_block_under_a_toe_is_not_its_plate(tmp_path):
+    """In bricks of 1.3 mm, the surface extrapolates from 0.4 t and t to 126 MPa."""
+    _, stations, places = solve(tmp_path, write(decks.over_a_block, 9))
+    own = stations.take(np.abs(places[:, 0] - 11) < 0.01)
+    assert own.thickness == pytest.approx(10)
+    assert own.structural.max() == pytest.approx(126, rel=0.08)
+
+
+def test_a_doubler_that_is_tied_by_its_beads_has_the_root_of_one_with_a_gap(tmp_path):
+    throats = []
+    for joined in ("tied beads", "gap"):
+        summary, stations, _ = solve(tmp_path, write(decks.doubler, 8, joined=joined), CODE)
+        assert summary["verdict"] == "pass"
+        at_root = stations.take((stations.location == "throat") & (stations.face > 0))
+        throats.append(at_root.structural.mean())
+    assert throats[0] == pytest.approx(throats[1], rel=0.1)
+
+
+@pytest.mark.parametrize("joined", ["tied all over", "tied behind its roots", "one piece"])
+def test_a_lap_with_no_gap_does_not_pass_unless_it_is_solid_metal(tmp_path, joined):
+    deck = write(decks.doubler, 8, joined=joined)
+    summary, stations, _ = solve(tmp_path, deck, CODE)
+    assert [weld["kind"] for weld in summary["welds"]] == ["overlap"] * 2
+    assert stations.thickness[stations.beads > 0] == pytest.approx(8, abs=0.31)
+    assert "Its root is not assessed" in " ".join(summary["warnings"])
+    assert summary["verdict"] == "not shown"
+    if joined == "one piece":
+        solid = "".join(f'[[weld]]\nname = "W{k}"\npenetration = "full"\n' for k in (1, 2))
+        assert solve(tmp_path, deck, CODE + solid)[0]["verdict"] == "pass"
+
+
+def test_the_picture_has_the_toes_that_are_assessed(tmp_path):
+    deck = write(decks.t_joint, 8)
+    (tmp_path / "model.inp").write_text(deck.text)
+    ((_, _, segments, _),) = survey_scene(survey(tmp_path / "model.inp")).lines
+    across = (segments.reshape(-1, 3) @ deck.turn)[:, ::2].round(2)
+    assert set(map(tuple, across.tolist())) == {(-11, 0), (-4, 7), (4, 7), (11, 0)}
 
 
 def test_a_symmetry_plane_along_a_weld_is_no_plates_face(tmp_path):
@@ -275,8 +325,7 @@ def test_a_toe_by_its_sets(tmp_path):
     ],
 )
 def test_a_mesh_that_is_too_poor_does_not_pass(tmp_path, options, words):
-    code = '[[assessment]]\nname = "a"\ncriterion = "code"\ncode = "iiw"\nrequired_life = 10\n'
-    summary = solve(tmp_path, write(decks.t_joint, **options), code)[0]
+    summary = solve(tmp_path, write(decks.t_joint, **options), CODE)[0]
     assert words in " ".join(summary["warnings"])
     assert summary["verdict"] == "not shown"
 

@@ -46,6 +46,13 @@ def find_joints(drawing: Drawing, skin: Skin, thickness: Floats, laid: bool) -> 
     lines = np.concatenate([np.full((1, 2, 3), 1e9), *(own.segments for own in found)])
     found += _near_misses(skin, t, gap, lines) + _flares(skin, t, lines)
     junctions = apply_rules(label_junctions(found), drawing.rules)
+    # A symmetry plane bounds the model.
+    bounds = [
+        (*np.eye(3)[k], pick(skin.mesh.points[:, k]))
+        for k in set(drawing.mirror_axes)
+        for pick in (np.min, np.max)
+    ]
+    mirrors = np.reshape(bounds, (-1, 4))
     joints, none = [], np.zeros((0, 2), dtype=np.int64)
     for junction, weld in zip(junctions, welds, strict=False):
         rule = drawing.general_rule
@@ -58,7 +65,10 @@ def find_joints(drawing: Drawing, skin: Skin, thickness: Floats, laid: bool) -> 
         if laid and not junction.left_out:
             is_bare = not len(weld.beads) and junction.kind not in ("radius", "butt")
             throat = rule.throat or THROAT_PER_THICKNESS * thinner
-            paths = bead_paths(corners, weld, junction.name, rule, throat) if is_bare else []
+            if is_bare:
+                paths = bead_paths(corners, weld, junction.name, rule, throat, mirrors)
+            toes = [path.toes for path in paths]
+            junction = replace(junction, toes=np.concatenate(toes)) if toes else junction
             bonds = _bonds(corners, weld, bool(rule.is_fused), t, gap)
         if rule.stitch:
             spans = rule.stitch.spans(junction.length, junction.closed)

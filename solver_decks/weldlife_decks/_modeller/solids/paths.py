@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..._base.arrays import Floats, Ints, angle, arc_lengths, dot, interpolate, norm, unit
+from ..._base.arrays import Floats, Ints, Mask, angle, arc_lengths, dot, interpolate, norm, unit
 from ..._base.errors import ModelError, place
 from ..._base.spec import Stitch, WeldRule
 from ..._mesh import patches
+from ..._mesh.junctions import closes_in_mirrors
 from ..._mesh.solids import SOLID_TYPES
 from ..._welds.flanks import CREASE, RISER, Flanks, nearest_on_patches
 from ..._welds.in_solids import Corners, SolidWeld
@@ -31,11 +32,20 @@ class Path:
     bodies: tuple[int, int]  # of the first face, and of the other
     closed: bool
 
+    @property
+    def toes(self) -> Floats:
+        """[m, 2, 3]: the segments of both."""
+        lines = self.corners[:, 1::2]
+        return np.stack([lines[:-1], lines[1:]], axis=2).reshape(-1, 2, 3)
+
 
 def bead_paths(
-    corners: Corners, weld: SolidWeld, name: str, rule: WeldRule, throat: float
+    corners: Corners, weld: SolidWeld, name: str, rule: WeldRule, throat: float, mirrors: Floats
 ) -> list[Path]:
-    """In the weld's bare corners, on the sides that the rule chooses."""
+    """In the weld's bare corners, on the sides that the rule chooses.
+
+    `mirrors` [m, 4] are the planes that may be of symmetry, as normal and distance.
+    """
     skin, flanks = corners.skin, corners.flanks
     edges = np.unique(np.sort(flanks.nodes[:, ::2], axis=1), axis=0, return_inverse=True)[1].ravel()
     is_own = np.isin(edges, edges[np.concatenate([line.rows for line in weld.lines])])
@@ -47,13 +57,15 @@ def bead_paths(
     pair = skin.body[flanks.face] * (skin.body.max() + 1) + skin.body[flanks.other]
     lines = [line.flanks for line in trace_lines(flanks, rows, pair, np.ones(len(pair)))]
     paths = []
-    for chain in _chains(skin, _on_chosen_sides(skin, lines, name, rule)):
+    for chain in _chains(skin, _on_chosen_sides(skin, lines, name, rule, mirrors)):
         path = _path(skin, chain, throat)
         paths += _stitches(path, rule.stitch) if rule.stitch else [path]
     return paths
 
 
-def _on_chosen_sides(skin: Skin, lines: list[Flanks], name: str, rule: WeldRule) -> list[Flanks]:
+def _on_chosen_sides(
+    skin: Skin, lines: list[Flanks], name: str, rule: WeldRule, mirrors: Floats
+) -> list[Flanks]:
     if isinstance(rule.side, tuple):
         lean = [float(np.mean(line.normal @ unit(np.array(rule.side)))) for line in lines]
         if max(lean, default=1.0) < 0.02:
@@ -62,14 +74,18 @@ def _on_chosen_sides(skin: Skin, lines: list[Flanks], name: str, rule: WeldRule)
                 "Point it into the corner that is welded."
             )
         return [line for line, own in zip(lines, lean, strict=True) if own > 0.02]
-    inside = [_is_enclosed(skin, line) for line in lines]
+    ends = np.vstack([np.zeros((0, 3)), *(line.points[[0, -1], [0, 2]] for line in lines)])
+    is_reached = (np.abs(ends @ mirrors[:, :3].T - mirrors[:, 3]) < 0.1).any(axis=0)
+    inside = [_is_enclosed(skin, line, mirrors[is_reached]) for line in lines]
     if rule.side == "both" or all(inside) or not any(inside):
         return lines
     return [line for line, own in zip(lines, inside, strict=True) if own == (rule.side == "inside")]
 
 
-def _is_enclosed(skin: Skin, line: Flanks) -> bool:
-    """Whether its own body stands all round its face, as inside a tube and not a channel."""
+def _is_enclosed(skin: Skin, line: Flanks, mirrors: Floats) -> bool:
+    """Whether its own body, with its mirror images, stands all round its face, as inside a tube and
+    not a channel.
+    """
     faces = np.flatnonzero(skin.patch == skin.patch[line.face[0]])
     # By area, as the small faces crowd at the open end.
     area = np.cumsum(norm(skin.mesh.normals[faces]))
@@ -77,13 +93,25 @@ def _is_enclosed(skin: Skin, line: Flanks) -> bool:
     centres, normals = (own[faces] for own in skin.centres)
     first = unit(np.cross(normals, [0.36, 0.48, 0.8]))
     leans = [0 * first, first, -first, np.cross(normals, first), np.cross(first, normals)]
-    start, reach = centres + 0.2 * normals, 2 * np.ptp(skin.mesh.points)
+    start, body = centres + 0.2 * normals, skin.body[faces]
     straight, *leaning = (
-        np.mean(skin.rays.leaving(start, unit(normals + lean), reach, skin.body[faces]).face >= 0)
-        for lean in leans
+        np.mean(_meets_body(skin, start, unit(normals + lean), body, mirrors)) for lean in leans
     )
     is_ring = line.nodes[0, 0] == line.nodes[-1, 2]
+    is_ring = is_ring or closes_in_mirrors(line.points[:, ::2], mirrors)
     return bool(straight > 0.7 and (is_ring or np.mean(leaning) > 0.68))
+
+
+def _meets_body(skin: Skin, start: Floats, way: Floats, body: Ints, mirrors: Floats) -> Mask:
+    """A ray meets a body's image where the ray's image meets the body."""
+    rays, reach = [(start, way)], 4 * np.ptp(skin.mesh.points)
+    for plane in mirrors:
+        normal = plane[:3]
+        rays += [
+            (p - 2 * np.outer(p @ normal - plane[3], normal), w - 2 * np.outer(w @ normal, normal))
+            for p, w in rays
+        ]
+    return np.any([skin.rays.leaving(p, w, reach, body).face >= 0 for p, w in rays], axis=0)
 
 
 def _chains(skin: Skin, lines: list[Flanks]) -> list[list[Flanks]]:
