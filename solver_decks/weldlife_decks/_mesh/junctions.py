@@ -54,7 +54,10 @@ class Junction:
     @property
     def drawn(self) -> Floats:
         """[n, 2, 3]: what a picture shows of it."""
-        return self.toes if self.toes is not None and len(self.toes) else self.segments
+        if self.toes is None or not len(self.toes):
+            return self.segments
+        # The modeller's process hands them over as lists.
+        return np.asarray(self.toes)
 
     @property
     def middle(self) -> Floats:

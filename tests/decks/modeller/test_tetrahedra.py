@@ -74,6 +74,9 @@ def test_bodies_are_joined_by_their_bead_alone(tmp_path):
     weld = [{"name": "one", "at": [0, 0, 0], "side": [1, 0, 0], "throat": 5.0}]
     summary, stations = solve(tmp_path, lambda: (plate(), stem()), weld=weld, force=(0, 0, 1000))
     assert summary["welds"][0]["name"] == "one" and stations.position[:, 0].min() > 0
+    drawn = survey(tmp_path / "job.toml", final_mesh=True).sketch.junctions[0].drawn
+    toes = np.unique(drawn.reshape(-1, 3)[:, ::2].round(2), axis=0)
+    assert toes == pytest.approx(np.array([[4, 7.07], [11.07, 0]]))
     own = stations.take((stations.location == "throat") & (stations.face > 0))
     mean = np.trapezoid(np.c_[own.membrane, own.bending], own.distance, axis=0)
     assert mean == pytest.approx([1 / 2**0.5 / 5, 6 * (4 + 2.5 / 2**0.5) / 25], rel=0.02)
