@@ -93,6 +93,7 @@ def test_a_factor_in_a_file_on_any_number_of_threads(reference, monkeypatch, own
         return blocks[0].stress, engine.structure(deck, copy, (), print)[0].factor.spilled
 
     stages = []
+    monkeypatch.setattr("weldlife_decks._solver.builtin.factor._WORK_PER_THREAD", 1)
     (whole, none), (spilt, some) = stresses("1", "1"), stresses("0.0005", "3")
     assert none == 0 < some
     assert spilt == approx(whole, abs=1e-9 * np.abs(whole).max())
