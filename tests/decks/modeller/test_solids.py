@@ -13,6 +13,7 @@ import weldments
 from solids import X, Y, Z, along, box, chs, cut, disc, occ, prism, rhs, worst_range
 from support import cli, cli_json, edit
 from weldlife._job.job import read_job
+from weldlife._run.layout import job_layout
 from weldlife._run.pipeline import run_job
 from weldlife_decks._base.errors import ModelError
 from weldlife_decks._base.spec import Drawing, Part
@@ -286,7 +287,7 @@ def test_seeded_weldments_run_and_keep_every_weld(tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "change"), [(1014, "turned"), (1002, "split"), (1005, "mirrored")]
+    ("seed", "change"), [(1014, "turned"), (1002, "split"), (5011, "mirrored")]
 )
 def test_the_stress_does_not_depend_on_how_a_part_is_drawn(tmp_path, seed, change):
     plain, changed = (
@@ -350,3 +351,19 @@ def test_a_dropped_weld_still_joins_its_sheets(tmp_path, model):
     assert solids.worst_range(results) == pytest.approx(solids.worst_range(run()), rel=0.02)
     with pytest.raises(weldlife.InputError, match="no weld"):
         run("W1", "W2")
+
+
+@pytest.mark.parametrize("turn", [0.3, 2.0])
+def test_a_ring_has_nodes_at_its_heel_and_toe_wherever_its_drawing_begins(tmp_path, turn):
+    def draw():
+        box((-50, -30, -4), (50, 30, 0))
+        way = np.array([0.6, 0, 0.8])
+        brace = along(chs(30, 3), -30 * way, way, 80)
+        occ.rotate([brace], 0, 0, 0, *way, turn)
+        cut(brace, box((-99, -99, -99), (99, 99, 0)))
+
+    job = read_job(job_of(tmp_path, draw, {"plane": {"x": -50}}, {"plane": {"x": 50}}))
+    mesh = mesh_drawing(job_layout(job, job.model).drawing)
+    toes = mesh.topology.points[mesh.topology.side_nodes[mesh.toes[:, 0], mesh.toes[:, 1], 0]]
+    in_plane = toes[np.abs(toes[:, 1]) < 0.1]
+    assert len(np.unique(in_plane.round(1), axis=0)) == 4

@@ -25,7 +25,7 @@ from joint import (
     surface,
     turn_over,
 )
-from shells import Shells
+from shells import Shells, run_deck
 
 LINKS = (
     "nodes", "rigid", "rigid row", "kinematic", "kinematic row", "distributing face",
@@ -164,3 +164,22 @@ def test_a_step_in_thickness_across_a_faceted_ridge_is_no_mechanism(tmp_path):
     pull = step("*CLOAD\n", writer.line_force(at_x(120), (200, 0, 0)))
     membrane = run(tmp_path, writer.model() + CLAMP + pull).unit_stress["membrane"]
     assert np.sort(membrane[:, 0]) == pytest.approx([50] * 10 + [100] * 10, rel=0.02)
+
+
+def test_a_step_in_the_thickness_of_a_coarse_tube_is_no_hinge(tmp_path):
+    """Tube, supports and load are axisymmetric, so the stress is the same all round."""
+
+    def bending(degrees):
+        shells = Shells(poisson=0.3, mixed=True)
+        for xs, thickness in ((np.linspace(0, 24, 5), 6.0), (np.linspace(24, 36, 4), 3.0)):
+            shells.patch(
+                lambda u, v: (u, 30 * np.cos(v), 30 * np.sin(v)), xs, np.radians(degrees), thickness
+            )
+        toe, plate = shells.where(at_x(24)), shells.elements_where(lambda x, y, z: x > 24)
+        ring = shells.line_load(at_x(36), lambda x, y, z: (0, y, z))
+        deck = shells.deck(toe, plate, shells.where(at_x(0)), [ring])
+        weld = 'toe = "toe"\nplate = "plate"\nface = "positive"'
+        return run_deck(tmp_path, deck, 1, weld).unit_stress["bending"][:, 0]
+
+    fine = bending(np.linspace(0, 360, 37))
+    assert bending(np.cumsum([0, *[40, 20] * 6])) == pytest.approx(fine.mean(), rel=0.03)
