@@ -58,6 +58,10 @@ class Bead:
     # For each of the seam's samples, from 0 to 1: how far its rows are softened, and moved.
     softened: Floats | None = None
     eccentric: Floats | None = None
+    is_plain_fillet: bool = False  # it has an unfused root, and the job leaves its rows to us
+    # Of a standing sheet's rows: their offset over half of `added`, and their most stiffness.
+    lean: float = 1.0
+    hinge: float = 1.0
 
     def share(self, values: Floats | None, along: float) -> float:
         """In few steps, as each makes a section of the deck."""
@@ -68,18 +72,19 @@ class Bead:
         )
 
     def moved(self, root: int, along: float) -> float:
-        """How far a thickened row lies towards its bead's face, from 0 to 1.
+        """How far a thickened row lies towards its bead's face. At 1, its other face is flush.
 
         A sheet that is welded on one face passes its load through that face. Rows about its middle
         would leave a third of the bending out of a tube's wall.
         """
         if root == 0:
-            return float(self.seam.kind == "standing" and bool(self.roots[0].flanks))
+            return self.lean * (self.seam.kind == "standing" and bool(self.roots[0].flanks))
         return self.share(self.eccentric, along)
 
     def stiffness(self, root: int, along: float) -> float:
         """What multiplies Young's modulus in a thickened row."""
-        return 1 - self.share(self.softened, along) * (1 - self.roots[root].stiffness)
+        own = 1 - self.share(self.softened, along) * (1 - self.roots[root].stiffness)
+        return own if root else min(own, self.hinge)
 
 
 def plan_beads(welds: list[Weld], sheets: list[Sheet]) -> list[Bead]:
@@ -121,7 +126,8 @@ def _bead(number: int, weld: Weld, seam: Seam, sheets: list[Sheet]) -> Bead:
     has_fillet = seam.kind in ("standing", "meeting", "lying", "flare") and not is_butt(seam)
     inclined = rule.model == "inclined" and has_fillet and not is_plug(seam) and all(seam.thickness)
     widths = rule.taz_widths or (TAZ_WIDTH,)
-    return Bead(number, seam, roots, throat, added, widths, sides, inclined)
+    bead = Bead(number, seam, roots, throat, added, widths, sides, inclined)
+    return replace(bead, is_plain_fillet=not rule.is_fused and rule.added_thickness is None)
 
 
 def _flank(way: Floats, toe: Floats | float, up: Floats | None = None) -> Flank:

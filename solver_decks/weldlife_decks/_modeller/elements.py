@@ -142,7 +142,7 @@ def _eased(topology: Topology) -> Topology:
 
 
 def leans(topology: Topology, elements: list[Element]) -> Floats:
-    """How much of each element's added thickness lies along its normal, from -1 to 1."""
+    """Each element's offset along its normal, over half of its added thickness."""
     ups = np.array([np.zeros(3) if each.up is None else each.up for each in elements])
     return np.sign(dot(topology.normals, ups)) * norm(ups).round(3)
 

@@ -16,6 +16,8 @@ from .beads import Bead
 
 # A row that is softer than this would no longer clamp the sheets across the weld.
 _LEAST_STIFFNESS = 0.4
+# A softer one would no longer carry its share along the weld.
+_SOFTEST_THROAT = 0.1
 # In widths of a row: how far the effect of an end reaches, and the radius below which a weld turns.
 _LOCAL, _TIGHT = 3.0, 15.0
 
@@ -44,7 +46,27 @@ def _as_bead(bead: Bead, beads: list[Bead], sheet: Sheet) -> Bead:
     softened = _away_from_ends(seam, width, has_end | is_short)
     # Also across a member: the beads on one face bend the sheet, as they do in a solid model.
     eccentric = _away_from_ends(seam, width, has_end) if is_t else None
-    return replace(bead, roots=(first, second), softened=softened, eccentric=eccentric)
+    bead = replace(bead, roots=(first, second), softened=softened, eccentric=eccentric)
+    return _through_throat(bead) if _is_one_sided(bead) else bead
+
+
+def _is_one_sided(bead: Bead) -> bool:
+    seam, flanks = bead.seam, bead.roots[0].flanks
+    is_standing = bead.is_plain_fillet and seam.kind == "standing" and not seam.runs_on
+    return is_standing and seam.share(norm(flanks[0].up) > 0) > 0.8
+
+
+def _through_throat(bead: Bead) -> Bead:
+    """With one unfused fillet, all of a sheet's load passes through the throat.
+
+    For a sheet t and a throat a, in mm, the throat's centre lies t / 2 + a / (2 sqrt 2) off the
+    mid-surface, and so do the rows. They bend like a sheet as thick as the fillet's leg,
+    E' (t + a)^3 = E (a sqrt 2)^3. Elastic statics of a square joint with equal legs.
+    """
+    own, throat = bead.seam.thickness[0], bead.throat
+    offset = own / 2 + throat / 8**0.5
+    hinge = np.clip((throat * 2**0.5 / (own + bead.added)) ** 3, _SOFTEST_THROAT, 1)
+    return replace(bead, lean=2 * offset / bead.added, hinge=round(float(hinge), 2))
 
 
 def _away_from_ends(seam: Seam, width: float, ends: Mask) -> Floats:
