@@ -76,13 +76,18 @@ def without_unit(name: str) -> tuple[str, str]:
     return (ending[1], ending[2]) if ending else (name, "")
 
 
-def name_and_unit(heading: str) -> tuple[str, str]:
-    """Brackets at the end of a heading hold its unit, be that known or not."""
-    load_unit = without_unit(heading)[1]
+def name_and_unit(heading: str, stated: str = "") -> tuple[str, str]:
+    """Brackets at the end of a heading hold its unit, be that known or not.
+
+    A unit that is `stated` elsewhere comes first. A heading that contradicts it stays whole, so
+    that this is seen.
+    """
+    name, unit = heading, without_unit(heading)[1]
     last = next((m for m in _BRACKETS.finditer(heading[:300]) if m.end() == len(heading)), None)
-    if last and load_unit in ("", last[1].strip()):
-        return heading[: last.start()].strip(), last[1].strip("- ")
-    return heading, load_unit
+    if last and unit in ("", last[1].strip()):
+        name, unit = heading[: last.start()].strip(), last[1].strip("- ")
+    is_contradicted = stated and internal_unit(unit) and not same_unit(unit, stated)
+    return heading if is_contradicted else name, stated or unit
 
 
 def mentioned_units(text: str) -> list[str]:

@@ -93,7 +93,7 @@ def read_stress_history(
     values, warnings = lone_signal(history, column)
     values = values * ((known[1] if known else 1.0) if scale is None else scale)
     warnings += history.unapplied_unit(column, "MPa") if scale is None else []
-    warnings += history.unapplied_factor(column, scale)
+    warnings += history.unapplied_factor(column, scale) + history.unapplied_offset(column, None)
     if len(values) < 2:
         raise InputError(f"{path} has only one sample. Give at least two.")
     return Event("history", values[:, None]), warnings + signal_warnings(path.name, values)

@@ -46,8 +46,8 @@ def _headed(
     path: Path, heading: str, values: NDArray[Any], unit: str, clock: Clock | None
 ) -> Signal | None:
     """These formats have no place for a unit, so names carry it as they do in a table."""
-    name, own_unit = name_and_unit(heading)
-    return as_signal(path, name, values, unit or own_unit, clock)
+    name, unit = name_and_unit(heading, unit)
+    return as_signal(path, name, values, unit, clock)
 
 
 def _check_size(path: Path, size: int) -> None:

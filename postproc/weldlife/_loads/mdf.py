@@ -1,5 +1,6 @@
 """ASAM MDF files, through asammdf."""
 
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,8 @@ import numpy as np
 from .._base.errors import InputError
 from .._base.text import MAX_FILE
 from .._tables import Clock, Signal, Signals
-from .binary import damaged, library, unscaled
+from .._tables.remarks import Remark
+from .binary import damaged, library, padded_text, unscaled
 
 _ALL_INVALID = 1  # among the flags of a version 4 channel
 _TIME = 1  # as the kind of a master channel, which may also be an angle, a distance or an index
@@ -23,7 +25,13 @@ def read_mdf(path: Path) -> Signals:
         if sum(head.cycles_nr * head.samples_byte_nr for head in heads) > 4 * MAX_FILE:
             raise InputError(f"{path} unpacks to over {4 * MAX_FILE / 1e9:g} GB. Split it.")
         signals = [each for number in range(len(heads)) for each in _group(path, mdf, number)]
-    return Signals.of(path, signals)
+        remark = Remark("its header's comment", _words(mdf.header.comment))
+    return Signals.of(path, signals, [remark])
+
+
+def _words(comment: str | None) -> str:
+    """Version 4 wraps comments in XML, where a property's name is an attribute."""
+    return " ".join(re.sub(r'<[^>]*?(?:name="([^"]*)"[^>]*)?>', r" \1 ", comment or "").split())
 
 
 def _group(path: Path, mdf: Any, number: int) -> Iterator[Signal]:
@@ -40,10 +48,10 @@ def _group(path: Path, mdf: Any, number: int) -> Iterator[Signal]:
             if is_timed and clock is None:
                 stamps = np.array(raw.timestamps, dtype=float)
                 clock = Clock(stamps=stamps, epoch=mdf.header.start_time.timestamp())
-            yield _physical(path, channel, raw, clock)
+            yield _physical(path, group, channel, raw, clock)
 
 
-def _physical(path: Path, channel: Any, raw: Any, clock: Clock | None) -> Signal:
+def _physical(path: Path, group: Any, channel: Any, raw: Any, clock: Clock | None) -> Signal:
     conversion = channel.conversion
     unit = channel.unit or (conversion and conversion.unit) or ""
     try:
@@ -63,5 +71,9 @@ def _physical(path: Path, channel: Any, raw: Any, clock: Clock | None) -> Signal
         return Signal(raw.name, unit, np.zeros(0), refusal=refusal)
     if raw.invalidation_bits is not None:
         values = np.where(np.asarray(raw.invalidation_bits), np.nan, values)
-    remarks = {"its comment": str(channel.comment or "")}
+    remarks = {
+        "its comment": _words(channel.comment),
+        "its description": padded_text(getattr(channel, "description", b"")),  # of version 3
+        "its group's comment": _words(group.channel_group.comment),
+    }
     return Signal(raw.name, unit, values.copy(), clock, remarks=remarks)  # the file's map is closed

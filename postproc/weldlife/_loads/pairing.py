@@ -13,7 +13,9 @@ from .time_columns import Timing, column_clock, time_columns
 
 Sources = Mapping[str, tuple[Signals, int]]
 _SETTING = re.compile(
-    r"(?<![^\W_])([xt]_?0|d[xt]|delta|fs|rate|start\w*|begin\w*|date|datum|delay)(?![^\W_])", re.I
+    r"(?<![^\W_])([xt]_?0|d[xt]|delta|fs|rate|start\w*|begin\w*|date|datum|delay"
+    r"|([xt]|trigger)[ _-]?offset)(?![^\W_])",
+    re.I,
 )
 _BY_NUMBER = "`time = false` if the samples belong together by number"
 
@@ -84,6 +86,7 @@ def unused_settings(columns: Sources, timings: Mapping[str, Timing]) -> list[str
             own.text: f"{file.path.name}, {own.place} gives {name} {own.text[:60]!r}"
             for own in file.remarks_on(index)
             if re.search(r"\d", own.text)
+            and not (all(clocks) and file.lines is not None and own.line > file.lines[0])
             and (_SETTING.search(own.text) or speaks_of_time(own.text))
         }
         for name, (file, index) in columns.items()

@@ -11,14 +11,12 @@ from .._base.errors import InputError
 from .._base.units import seconds_in
 from .._tables import Clock, Signals
 from .._tables.meanings import plain
-from .._tables.remarks import number
 from .._tables.time_names import is_only_time, speaks_of_time, subject, words
 from .clocks import RECORDING
+from .stated_time import moved_clock, stated_clock
 
 # These are time only in the first column: T may be a torque.
 _FIRST = ("t", "description")
-_START = re.compile(r"[xt]_?0:? (\S+)", re.I)
-_STEP = re.compile(r"(?:d|delta[ _]?)[xt]:? (\S+)", re.I)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,13 +63,13 @@ def find_timing(
         return Timing(signal.clock, None, own if named or len(times) > 1 else [])
     own = [i for i in own if file.signals[i].is_dates or not file.signals[i].refusal]
     if not own:
-        clock = _stated_clock(file, index)
+        clock = stated_clock(file, index)
         return Timing(clock, None, [] if clock else times + _suspects(file, index, loads, times))
     best = [i for i in own if _is_plainly_time(file, i)] or own
     column = max((i for i in best if i < index), default=best[0])
     clock = column_clock(file, column, index)
     rivals = [i for i in own if i != column] + _suspects(file, index, loads, times, clock)
-    return Timing(clock, column, rivals)
+    return Timing(moved_clock(file, index, clock) if len(times) == 1 else clock, column, rivals)
 
 
 def column_clock(file: Signals, column: int, index: int) -> Clock | None:
@@ -186,16 +184,6 @@ def _by_place(
         return free
     nearest = side[-1] if leads else side[0]
     return [i for i in side if not any(min(i, nearest) < own < max(i, nearest) for own in data)]
-
-
-def _stated_clock(file: Signals, index: int) -> Clock | None:
-    """From rows of the header that give each column its start and its step."""
-    texts = [remark.text for remark in file.remarks if remark.column == index]
-    start, step = (
-        next((number(match[1]) for match in map(label.fullmatch, texts) if match), np.nan)
-        for label in (_START, _STEP)
-    )
-    return Clock(start, step) if step > 0 and np.isfinite(start) else None
 
 
 def _suspects(

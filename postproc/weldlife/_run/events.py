@@ -165,6 +165,8 @@ def _history(job: Job, table: EventTable, channels: Sequence[Channel], notes: li
         columns[name] = file, column
         scale = _given_scale(table, name)
         factors[name] = unit_factor(file, column, channel, scale, job.units, notes)
+        either = (factors[name], factors[name] * _scale(table, name))
+        notes += file.unapplied_offset(column, table.offset.get(name), either)
         origin[name] = {
             "file": given[name],
             "column": file.label(column),

@@ -36,7 +36,7 @@ def read_table(path: Path, decimal: str | None = None) -> TextTable:
         grid = sheet_grid(path, data)
     else:
         grid = text_grid(path, decode(file, data), decimal)
-    return body(path, grid, lay_out(path, grid), decimal)
+    return body(path, grid, lay_out(path, grid, of_samples=False), decimal)
 
 
 def read_samples(path: Path, decimal: str | None = None) -> Signals:

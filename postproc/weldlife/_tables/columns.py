@@ -6,10 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from .._base.errors import Doubt, InputError, suggest
 from .._base.text import legacy_spellings
 from .._base.units import internal_unit, same_unit, without_unit
-from .remarks import Remark, accounts_for, stated_factors
+from .remarks import Remark, accounts_for, stated_factors, stated_offsets
 from .time_names import speaks_of_time
 
 _SPLIT = "If the samples change there, split the file; or else remove that line."
@@ -114,12 +116,38 @@ class Columns:
             is_answered = scale == 1 or any(accounts_for(scale or 1, each) for each in either)
             if factors and (remark.is_change or not is_answered):
                 remedy = "Give the `scale` that is meant, which is 1 if the numbers are final."
-                text = (
-                    f"{remark.place} states a factor of {factors[0]:g}, which is not applied. "
-                    f"{_SPLIT if remark.is_change else remedy}"
-                )
-                return [Doubt(f"column {self.label(index)} of {self.path.name}: {text}")]
+                return [Doubt(self._stated(index, remark, f"a factor of {factors[0]:g}", remedy))]
         return []
+
+    def unapplied_offset(
+        self, index: int, offset: float | None, factors: Sequence[float] = (1,)
+    ) -> list[str]:
+        """A warning, if the file states an offset that the user's `offset` does not answer.
+
+        One of the `factors` leads from the file's unit to that of `offset`.
+        """
+        # A column may itself be called "offset 2".
+        name = re.sub(r"^[^\W_]+", "", f"{self.names[index]} {self.units[index]}")
+        for remark in (Remark("its name", name), *self.remarks_on(index)):
+            stated = stated_offsets(remark.text)
+            # Files do not say whether to add or to subtract.
+            sizes = [0, *(abs(own * factor) for own in stated for factor in factors)]
+            is_answered = offset is not None and np.isclose(abs(offset), sizes, 0.01, 0).any()
+            if stated and (remark.is_change or not is_answered):
+                remedy = (
+                    "Give the event the `offset` that is meant, in the channel's unit, which is 0 "
+                    "if the numbers are final; or else apply it in the file and remove that text."
+                )
+                text = self._stated(index, remark, f"an offset of {stated[0]:g}", remedy)
+                # Another offset may hold this one beside a steady load.
+                return [Doubt(text) if offset is None or remark.is_change else text]
+        return []
+
+    def _stated(self, index: int, remark: Remark, what: str, remedy: str) -> str:
+        return (
+            f"column {self.label(index)} of {self.path.name}: {remark.place} states {what}, which "
+            f"is not applied. {_SPLIT if remark.is_change else remedy}"
+        )
 
 
 def _remedy(unit: str, factor: float | None) -> str:

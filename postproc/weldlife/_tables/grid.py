@@ -1,16 +1,18 @@
 """From text to rows of cells."""
 
 import csv
-import math
 import re
 import unicodedata
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import filterfalse
 from pathlib import Path
+from statistics import mode
+
+import numpy as np
 
 from .._base.errors import InputError, UnknownFormat
 from .._base.units import without_unit
-from .numbers import MISSING, Exact, looks_numeric, parse
+from .numbers import MISSING, Exact, looks_numeric, parse, readings
 
 MAX_LINE = 100_000
 _COMMENT = re.compile(r'\s*"?(?:#|//|%|!|\*\*(?!\w[^*]*\*\*)|```)')  # but no **bold** name
@@ -30,27 +32,36 @@ _WORD = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u202f\u2009](?=\d{3}))+')
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
-    """`rows` lack empty cells at their ends. `lines` count from 1; `comments` are by line.
+class Row:
+    """`line` counts from 1. `cells` lack empty ones at their end; `text` is before splitting."""
 
-    `separator` is " " for any run of blanks, and empty for a workbook or a single column.
-    `texts` has the lines as they stand. `unfinished` says that the last line has no end.
-    `formats` are a workbook's number formats, by column.
+    line: int
+    cells: list[str]
+    is_comment: bool
+    text: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """`separator` is " " for any run of blanks, and empty for a workbook or a single column.
+
+    A row on the `open_line` has no line end. `formats` are a workbook's, by column.
     """
 
-    rows: list[list[str]]
-    lines: list[int]
-    comments: dict[int, list[str]]
+    rows: list[Row]
     separator: str = ""
-    texts: dict[int, str] = field(default_factory=dict)
-    unfinished: bool = False
+    open_line: int | None = None
     formats: dict[int, str] = field(default_factory=dict)
 
 
-def comment(line: str) -> str | None:
-    """The text of a line that is a comment."""
+def uncommented(line: str) -> str:
+    """Without the mark that makes it a comment, if it has one."""
     start = _COMMENT.match(line)
-    return line[start.end() :] if start and not _NO_COMMENT.match(line) else None
+    return line[start.end() :] if start and not _NO_COMMENT.match(line) else line
+
+
+def is_comment(line: str) -> bool:
+    return uncommented(line) != line
 
 
 def tidy(cells: list[str]) -> list[str]:
@@ -72,27 +83,22 @@ def text_grid(
         )
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.I):
         lines[0], separator = "", declared[1]
-    if '"' in text:
-        _join_quoted_breaks(lines)
+    _join_quoted_breaks(lines)
     filled = {i: line for i, line in enumerate(lines, first_line) if line.strip(_BLANK)}
-    notes = {i: note for i, line in filled.items() if (note := comment(line)) is not None}
-    content = {i: line for i, line in filled.items() if i not in notes}
-    texts = filled | notes
-    if separator is None and content:
-        start = next((i for i in content if STARTS_WITH_NUMBER.match(content[i])), max(content))
-        above = [(line, i in notes) for i, line in texts.items() if i < start]
-        separator = _separator(path, _sample(list(content.values())), above[-20:], decimal)
-    separator = separator or ""
-    rows = {i: row for i, line in content.items() if (row := _split(line, separator))}
-    comments = {i: _split(note, separator) for i, note in notes.items()}
-    unfinished = first_line + len(lines) - 1 in content
-    return Grid(list(rows.values()), list(rows), comments, separator, texts, unfinished)
+    if separator is None:
+        separator = _separator(path, list(filled.values()), decimal)
+    rows = []
+    for number, line in filled.items():
+        bare = uncommented(line)
+        if cells := _split(bare, separator):
+            rows.append(Row(number, cells, bare != line, bare))
+    return Grid(rows, separator, first_line + len(lines) - 1)
 
 
 def _join_quoted_breaks(lines: list[str]) -> None:
     """A spreadsheet quotes a cell that holds a line break. The lines keep their numbers."""
     for i, line in enumerate(lines):
-        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and comment(line) is None:
+        if line.count('"') % 2 and _OPEN_QUOTE.search(line) and not is_comment(line):
             ends = (j for j in range(i + 1, min(i + 9, len(lines))) if '"' in lines[j])
             end = next(ends, None)
             if end and re.match(r'[^"]*"\s*(?:[,;\t]|$)', lines[end]):
@@ -120,10 +126,11 @@ def _sample(lines: list[str]) -> list[str]:
     return [_QUOTED.sub("0", line).strip(" ") for line in last]
 
 
-def _separator(
-    path: Path, sample: list[str], above: list[tuple[str, bool]], decimal: str | None
-) -> str:
-    """`above` has the lines before the data, and whether each is a comment."""
+def _separator(path: Path, lines: list[str], decimal: str | None) -> str:
+    """The first mark that most rows have, and that is no part of their numbers."""
+    content = list(filterfalse(is_comment, lines))
+    if not (sample := _sample(content)):
+        return ""
 
     def mostly(pattern: str) -> bool:
         return 2 * sum(bool(re.search(pattern, line)) for line in sample) > len(sample)
@@ -132,68 +139,67 @@ def _separator(
         if mostly(re.escape(mark)):
             return mark
     if mostly(r"\t") and not mostly(r",\t") and any("\t" in line.rstrip() for line in sample):
-        cells = (cell.strip() for line in sample for cell in line.split("\t"))
+        cells = "\t".join(sample).split("\t")
         return " " if any(map(_is_several_numbers, cells)) else "\t"
-    sample = [line.strip() for line in sample]
-    titles = [(_QUOTED.sub("x", line).strip(_BLANK), noted) for line, noted in above]
-    commas = [line.rstrip(", ").count(",") for line in sample]
-    usual = max(commas, key=commas.count)
-    named = any(line.count(",") == usual and not _has_unit(line) for line, _ in titles[-3:])
-    is_padded = bool(above) and above[-1][0].rstrip().endswith(",")
-    if usual and named and decimal != "," and (is_padded or not _is_remark(titles, sample)):
+    # Commas and spaces may as well lie within numbers, so the names have a say.
+    above = lines[: lines.index(next(filter(STARTS_WITH_NUMBER.match, content), content[-1]))]
+    sample = list(map(str.strip, sample))
+    commas = mode(line.rstrip(", ").count(",") for line in sample)
+    if commas and decimal != "," and _is_headed(above, commas, sample):
         return ","
-    single = [line for line in sample if not all(math.isnan(parse(line, m)) for m in ".,")]
-    if len(single) >= len(sample) - (not usual and len(sample) > 2):
-        return _one_or_two(path, single, titles, decimal)
-    spaced = mostly(r"\d +[-+.]?\d") and not mostly(r"\d[:/]\d")
-    if spaced or not any("," in line for line in sample):
-        # One column's name may hold spaces.
-        return " " if mostly(r"\S\s+\S") else ""
-    return ","
+    single = list(filter(readings, sample))
+    if len(single) >= len(sample) - (not commas and len(sample) > 2):
+        return _one_or_two(path, single, "".join(above[-1:]), decimal)
+    if "," in "".join(sample) and (mostly(r"\d[:/]\d") or not mostly(r"\d +[-+.]?\d")):
+        return ","
+    # One column's name may hold spaces.
+    return " " if mostly(r"\S\s+\S") else ""
 
 
 def _is_several_numbers(cell: str) -> bool:
     words = cell.split()
-    is_one = any(not math.isnan(parse(cell, mark)) for mark in ".,")
-    return len(words) > 1 and all(map(looks_numeric, words)) and not is_one
+    return len(words) > 1 and all(map(looks_numeric, words)) and not readings(cell.strip())
 
 
-def _has_unit(line: str) -> bool:
+def _is_headed(above: list[str], commas: int, sample: list[str]) -> bool:
+    """Whether a line close above has the data's commas, and is no prose above the real names."""
+    titles = [_bare(line) for line in above[-3:]]
+    if not any(title.count(",") == commas and not _has_unit(title) for title in titles):
+        return False
+    last_plain = next(filterfalse(is_comment, reversed(above)), "")
+    is_spaced = all(re.search(r",\d+ +[-+]?\d+,", line) for line in sample[-2:])
+    is_prose = "," not in _bare(last_plain) + titles[-1] or (is_spaced and ", " in titles[-1])
+    # A spreadsheet pads every row to one width.
+    return above[-1].rstrip().endswith(",") or not is_prose
+
+
+def _bare(title: str) -> str:
+    return _QUOTED.sub("x", uncommented(title)).strip(_BLANK)
+
+
+def _has_unit(title: str) -> bool:
     """Whether the comma is that of "force, kN"."""
-    return (
-        line.count(",") == 1
-        and without_unit(line)[1] not in ("", "N")
-        and (line.rpartition(",")[2].strip() == without_unit(line)[1])
-    )
+    unit = without_unit(title)[1]
+    return unit not in ("", "N") and title.partition(",")[2].strip() == unit
 
 
-def _is_remark(titles: list[tuple[str, bool]], sample: list[str]) -> bool:
-    """Whether the line with commas is prose above the real names, or above spaced numbers."""
-    plain = [line for line, noted in titles if not noted] or [titles[-1][0]]
-    spaced = all(re.search(r",\d+ +[-+]?\d+,", line) for line in sample[-2:])
-    return "," not in plain[-1] + titles[-1][0] or (spaced and ", " in titles[-1][0])
-
-
-def _one_or_two(
-    path: Path, sample: list[str], titles: list[tuple[str, bool]], decimal: str | None
-) -> str:
-    """Each line can be read as one number, as 1,5 and 1 250 can."""
-    mark = " " if any(" " in line for line in sample) else ","
-    parts = [line.split(mark) for line in sample]
-    if len({len(part) for part in parts}) > 1 or len(parts[0]) == 1:
+def _one_or_two(path: Path, sample: list[str], title: str, decimal: str | None) -> str:
+    """Each line can be read as one number, as 1,5 and 1 250 can. The `title` is above them."""
+    text = "\n".join(sample)
+    mark = " " if " " in text else ","
+    counts = {line.count(mark) for line in sample}
+    # Columns would be as many in each line, and have no leading zeros.
+    if len(counts) > 1 or counts == {0} or re.search(mark + r"0\d", text):
         return ""
-    if any(re.match(r"0\d", cell) for part in parts for cell in part[1:]):
-        return ""
-    name = titles[-1][0] if titles else ""
+    name = _bare(title)
     if mark == " ":
         return "" if len(without_unit(name.partition("[")[0].strip())[0].split()) == 1 else " "
     if decimal == ",":
         return ""
-    first = [parse(part[0], ".") for part in parts]
-    steps = {b - a for a, b in pairwise(first[:40])}
-    if len(first) > 2 and len(steps) == 1 and min(steps) > 0:
+    steps = np.diff([parse(line.partition(",")[0], ".") for line in sample[:40]])
+    if len(steps) > 1 and steps.max() == steps.min() > 0:
         return ","
-    if name and not titles[-1][1] and not looks_numeric(name):
+    if name and not is_comment(title) and not looks_numeric(name):
         return ""
     if decimal:
         return ","

@@ -64,6 +64,11 @@ def parse_all(cells: list[str], decimal: str) -> Floats:
     return np.array([parse(cell, decimal) for cell in cells])
 
 
+def readings(cell: str) -> list[str]:
+    """The decimal marks with which the cell is one number."""
+    return [mark for mark in ".," if not math.isnan(parse(cell, mark))]
+
+
 def evidence(cells: Iterable[str]) -> tuple[str | None, int | None]:
     """The decimal mark, from the first number that can be read in one way only.
 
@@ -72,7 +77,7 @@ def evidence(cells: Iterable[str]) -> tuple[str | None, int | None]:
     doubt = None
     for place, cell in enumerate(cells):
         if ("," in cell or "." in cell) and not isinstance(cell, Exact):
-            readable = [mark for mark in ".," if not math.isnan(parse(cell, mark))]
+            readable = readings(cell)
             if len(readable) == 1:
                 return readable[0], None
             if readable and doubt is None:

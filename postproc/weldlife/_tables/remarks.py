@@ -1,4 +1,4 @@
-"""A file's texts beside its numbers, and the units and factors that they state."""
+"""A file's texts beside its numbers, and the units, factors and offsets that they state."""
 
 import math
 import re
@@ -9,12 +9,28 @@ from .._base.units import mentioned_units
 from .numbers import parse
 
 _NUMBER = r"\d+(?:[.,]\d+)?(?:e[-+]?\d+)?"
-_NUMBERS = re.compile(_NUMBER, re.I).findall
+_NUMBERS = re.compile(rf"[-+]?{_NUMBER}", re.I).findall
+# What follows a label: up to two more words, a unit in brackets, and the numbers.
+_VALUES = (
+    r"(?:[ _]+[^\W\d]+){0,2}(?: ?[\[(][^\])]{0,12}[\])])?[\s:=\"',;]*"
+    rf"(?P<all>(?:[-+]?{_NUMBER}[\s,;]*)+)"
+)
 # Gauge factors and a sensor's full scale are no factors on the samples.
 _LABELLED = re.compile(
     r"(?<![^\W_])(?<!full.)(?:scal(?:e|ed|ing)|skalierung\w*|multipl\w+|gain|divided?|divisor|"
-    r"(?:^|scal\w*?|cal\w*?|conver\w+?|umrechnungs)[ _]?fa[ck]tor)"
-    rf"(?:[ _]+[^\W\d]+){{0,2}}[\s:=\"',;]*(?P<all>(?:[-+]?{_NUMBER}[\s,;]*)+)",
+    rf"(?:^|scal\w*?|cal\w*?|conver\w+?|umrechnungs)[ _]?fa[ck]tor){_VALUES}",
+    re.I,
+)
+_OFFSET = re.compile(
+    r"(?:offsets?|(?<![^\W_])(?:tar[ae]|bias|intercept|null(?:punkt|wert)\w*|"
+    rf"zero[ _]?(?:value|point|shift|level|balance)|^zero)){_VALUES}",
+    re.I,
+)
+_OFFSET_AFTER = re.compile(rf"(?<![\w.,])(?P<all>[-+]?{_NUMBER}) ?[^\W\d]{{1,3}} offset", re.I)
+# These are offsets in time or in the file.
+_OTHER_OFFSET = re.compile(
+    r"(?<![^\W_])(?:time|zeit|zone|utc|gmt|start|trigger|[xt]|byte|bit|data|file|header)"
+    r"[ _-]?offset",
     re.I,
 )
 # After an x, other numbers than powers of ten rather count the channels.
@@ -31,6 +47,7 @@ class Remark:
     """It is about one `column`, or else any. One that `is_firm` puts a stated unit in doubt.
 
     One that `is_change` stands among the data, so that it may hold only for those below it.
+    `line` is its place in a table.
     """
 
     place: str
@@ -38,6 +55,7 @@ class Remark:
     column: int | None = None
     is_firm: bool = False
     is_change: bool = False
+    line: int = 0
 
     def units(self) -> list[str]:
         # Elsewhere, N is too often a count to be taken for the unit.
@@ -56,15 +74,24 @@ def stated_factors(text: str, is_name: bool = False) -> Iterator[float]:
     # In prose, 100 x 10 is a size.
     for match in _TIMES.finditer(text if is_name else ""):
         found.append(match["after"] or match["before"] or f"1e{match['power']}")
-    return (own for own in map(number, found) if 0 < own < math.inf and own != 1)
+    return (own for own in map(number, found) if 0 < abs(own) < math.inf and own != 1)
+
+
+def stated_offsets(text: str) -> list[float]:
+    """Other than 0, as in "Zero offset [N]: -120" or "with 5 kN offset"."""
+    text = _OTHER_OFFSET.sub("", text.replace("\u2212", "-"))
+    matches = [*_OFFSET.finditer(text), *_OFFSET_AFTER.finditer(text)]
+    return [own for match in matches for own in map(number, _NUMBERS(match["all"])) if own]
 
 
 def is_about_size(remark: Remark) -> bool:
-    return bool(remark.units() or any(stated_factors(remark.text)))
+    return bool(remark.units() or any(stated_factors(remark.text)) or stated_offsets(remark.text))
 
 
 def accounts_for(scale: float, factor: float | None) -> bool:
     """Whether a user's scale can be meant to hold the factor, beside a sign or a load factor."""
     if not scale or factor is None:
         return not 1 / 3 < abs(scale) < 3
-    return math.log(abs(scale)) / math.log(factor) > 0.85
+    if factor == -1:
+        return scale < 0
+    return math.log(abs(scale)) / math.log(abs(factor)) > 0.85

@@ -5,6 +5,7 @@ cell like the first.
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -13,8 +14,8 @@ import numpy as np
 from .._base.arrays import Floats, Ints
 from .._base.errors import InputError
 from .body import body
-from .grid import STARTS_WITH_NUMBER, Grid, comment, text_grid
-from .layout import NUMBER, STAMP, Layout, lay_out
+from .grid import STARTS_WITH_NUMBER, Grid, is_comment, text_grid
+from .layout import NUMBER, STAMP, lay_out
 from .numbers import Exact, parse_all
 from .remarks import Remark
 from .signals import Signal, Signals, dates
@@ -64,26 +65,25 @@ class _Reading:
     """The numbers so far. A column keeps the decimal mark that it first shows."""
 
     def __init__(self, path: Path, first: Grid, decimal: str | None) -> None:
-        self._path, self._decimal, self._separator = path, decimal, first.separator
-        self._layout: Layout = lay_out(path, first)
+        self._path, self._decimal = path, decimal
+        self._layout = lay_out(path, first, of_samples=True)
         width = len(self._layout.names)
-        self._kinds = [*self._layout.kinds, *[""] * width][:width]
-        self._parts: list[list[Floats]] = [[] for _ in range(width)]
-        self._spellings: list[dict[int, str]] = [{} for _ in range(width)]
+        self._kinds = [*self._layout.shape, *[""] * width][:width]
+        self._parts: dict[int, list[Floats]] = defaultdict(list)
+        self._spellings: dict[int, dict[int, str]] = defaultdict(dict)
         self._marks: dict[int, str] = {}
         self._refusals: dict[int, str] = {}
         self._lines: list[Ints] = []
         self._warnings: list[str] = []
-        self._remarks: dict[tuple[str, int | None, bool], Remark] = {}
+        self._remarks: list[Remark] = []
 
     def add_cells(self, grid: Grid, is_end: bool) -> None:
-        table = body(self._path, grid, self._layout, self._decimal, True, is_end)
+        table = body(self._path, grid, self._layout, self._decimal, is_end)
         self._warnings += table.warnings
-        for remark in table.remarks:
-            self._remarks.setdefault((remark.text, remark.column, remark.is_firm), remark)
+        self._remarks += table.remarks
         if table.rows:
-            for index, parts in enumerate(self._parts):
-                parts.append(self._column(table, index))
+            for index in range(len(self._kinds)):
+                self._parts[index].append(self._column(table, index))
             self._lines.append(np.array(table.lines))
 
     def _column(self, table: TextTable, index: int) -> Floats:
@@ -105,7 +105,7 @@ class _Reading:
 
     def add_plain(self, text: str, first_line: int) -> bool:
         """Whether the block is nothing but usual rows, and so was read."""
-        kinds, separator = self._layout.kinds, self._separator
+        kinds, separator = self._layout.shape, self._layout.separator
         marks = {mark for index, mark in self._marks.items() if self._kinds[index] == NUMBER}
         if marks == {","} and separator != ",":
             text = text.translate(_OTHER_MARK)
@@ -115,7 +115,7 @@ class _Reading:
             text = text.replace(separator + "\n", "\n")
         lines = text.split("\n")
         numbers = first_line + np.flatnonzero(np.fromiter(map(bool, lines), bool))
-        if not len(numbers) or (kinds[0] != NUMBER and any(map(comment, lines))):
+        if not len(numbers) or (kinds[0] != NUMBER and any(map(is_comment, lines))):
             return False
         types = [("", {NUMBER: "f8", STAMP: STAMP_TYPE}.get(kind, "U1")) for kind in kinds]
         delimiter = None if separator == " " else separator or ";"
@@ -132,8 +132,7 @@ class _Reading:
         return True
 
     def _take(self, index: int) -> Floats:
-        parts, self._parts[index] = self._parts[index], []
-        return np.concatenate(parts)
+        return np.concatenate(self._parts.pop(index))
 
     def signals(self) -> Signals:
         path, layout, signals = self._path, self._layout, []
@@ -153,5 +152,5 @@ class _Reading:
             signals,
             lines=np.concatenate(self._lines),
             warnings=self._warnings[:1] + self._warnings[1:][-2:],
-            remarks=list(self._remarks.values()),
+            remarks=self._remarks,
         )

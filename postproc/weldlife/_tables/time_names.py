@@ -10,6 +10,9 @@ _ONLY_TIME = re.compile(
     rf"({_TIME})( ?\d.*| elapsed)?|x value( \d+)?|elapsed"
 )
 _TIME_WORD = re.compile(rf"\w*(time|zeit)\w*|{_TIME}|stamps?|clock|elapsed|tt?|ts", re.I)
+# Rows of a header that give a column its start and its step.
+START = re.compile(r"[xt]_?0:? (\S+)", re.I)
+STEP = re.compile(r"(?:d|delta[ _]?)[xt]:? (\S+)", re.I)
 
 
 def words(name: str) -> list[str]:

@@ -4,17 +4,16 @@ import io
 import re
 import warnings
 import zipfile
-from contextlib import closing
-from itertools import islice
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
 from .._base.errors import InputError, UnknownFormat, suggest
 from .._base.text import MAX_FILE
-from .grid import Grid, comment, tidy
+from .grid import Grid, Row, tidy, uncommented
 from .numbers import Exact, looks_numeric
-
-_Sheets = dict[str, dict[int, tuple[Any, ...]]]
 
 
 def split_sheet(name: str) -> tuple[str, str]:
@@ -32,37 +31,28 @@ def is_workbook(path: Path, data: bytes) -> bool:
 
 
 def sheet_grid(path: Path, data: bytes) -> Grid:
-    wanted = split_sheet(str(path))[1]
-    sheets, formats = _read(path, data, wanted, values=False)
-    filled = [name for name, rows in sheets.items() if wanted or _has_numbers(rows)]
-    if len(filled) > 1:
-        raise InputError(
-            f"{path} has numbers on the sheets {', '.join(filled)}. Choose one by writing the "
-            f"file's name as {path.name}#{filled[0]}."
-        )
-    if not filled or not sheets[filled[0]]:
-        raise InputError(f"{path} has no rows of numbers. Check that it is the right file.")
-    written = shown = sheets[filled[0]]
-    if any(_is_formula(cell) for row in written.values() for cell in row):
-        shown = _read(path, data, filled[0], values=True)[0][filled[0]]
+    with _opened(path, data, results=False) as book:
+        sheet = _chosen(path, book)
+        written = shown = dict(_values(sheet))
+        formats = _formats(sheet)
+    if any(map(_is_formula, chain.from_iterable(written.values()))):
+        with _opened(path, data, results=True) as book:
+            shown = dict(_values(book[sheet.title]))
         if not any(_stored(written[line], shown.get(line, ())) for line in written):
             raise InputError(
                 f"{path} has formulas without their results. Open it in a spreadsheet and save it."
             )
-    rows = {line: row for line, own in shown.items() if (row := tidy([_text(c) for c in own]))}
-    notes = {
-        line: [note.strip(), *row[1:]]
-        for line, row in rows.items()
-        if (note := comment(row[0])) is not None
-    }
-    lines = [line for line in rows if line not in notes]
-    return Grid([rows[line] for line in lines], lines, notes, formats=formats[filled[0]])
+    rows = []
+    for line, values in shown.items():
+        if cells := tidy(list(map(_text, values))):
+            bare = uncommented(cells[0])
+            rows.append(Row(line, tidy([bare, *cells[1:]]) or [""], bare != cells[0]))
+    return Grid(rows, formats=formats)
 
 
-def _read(
-    path: Path, data: bytes, wanted: str, values: bool
-) -> tuple[_Sheets, dict[str, dict[int, str]]]:
-    """The filled rows and the number formats of the wanted sheet, or else of all visible ones."""
+@contextmanager
+def _opened(path: Path, data: bytes, results: bool) -> Iterator[Any]:
+    """The workbook, with its formulas or else their `results`."""
     import openpyxl
 
     try:
@@ -71,11 +61,9 @@ def _read(
                 raise InputError(f"{path} unpacks to over {MAX_FILE / 1e9:g} GB. Split it.")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and charts
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=values)
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
             with closing(book):
-                chosen = {sheet.title: sheet for sheet in _chosen(path, book, wanted)}
-                rows = {name: _rows(sheet) for name, sheet in chosen.items()}
-                return rows, {name: _formats(sheet) for name, sheet in chosen.items()}
+                yield book
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its parsers raise
@@ -84,18 +72,29 @@ def _read(
         ) from None
 
 
-def _chosen(path: Path, book: Any, wanted: str) -> list[Any]:
-    if not wanted:
-        return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    if found := [s for s in book.worksheets if s.title.casefold() == wanted.casefold()]:
-        return found
-    raise InputError(f"{path}: there is no such sheet. {suggest(wanted, book.sheetnames)}")
+def _chosen(path: Path, book: Any) -> Any:
+    """The sheet that the path names, or else the one visible sheet with numbers."""
+    if wanted := split_sheet(str(path))[1]:
+        for sheet in book.worksheets:
+            if sheet.title.casefold() == wanted.casefold():
+                return sheet
+        raise InputError(f"{path}: there is no such sheet. {suggest(wanted, book.sheetnames)}")
+    filled = [s.title for s in book.worksheets if s.sheet_state == "visible" and _has_numbers(s)]
+    if len(filled) > 1:
+        raise InputError(
+            f"{path} has numbers on the sheets {', '.join(filled)}. Choose one by writing the "
+            f"file's name as {path.name}#{filled[0]}."
+        )
+    if not filled:
+        raise InputError(f"{path} has no rows of numbers. Check that it is the right file.")
+    return book[filled[0]]
 
 
-def _rows(sheet: Any) -> dict[int, tuple[Any, ...]]:
+def _values(sheet: Any) -> Iterator[tuple[int, tuple[Any, ...]]]:
+    """Of the rows that have any, by line."""
     sheet.reset_dimensions()  # some programs state them wrongly, which would cut the sheet short
     rows = enumerate(sheet.iter_rows(values_only=True), start=1)
-    return {line: row for line, row in rows if any(cell is not None for cell in row)}
+    return ((line, row) for line, row in rows if row.count(None) < len(row))
 
 
 def _formats(sheet: Any) -> dict[int, str]:
@@ -108,9 +107,10 @@ def _formats(sheet: Any) -> dict[int, str]:
     return {column: " ".join(sorted(own)) for column, own in found.items()}
 
 
-def _has_numbers(rows: dict[int, tuple[Any, ...]]) -> bool:
+def _has_numbers(sheet: Any) -> bool:
     """One number is rather a date or a revision on a cover sheet."""
-    numeric = (any(_is_formula(c) or looks_numeric(_text(c)) for c in row) for row in rows.values())
+    rows = _values(sheet)
+    numeric = (any(_is_formula(c) or looks_numeric(_text(c)) for c in row) for _, row in rows)
     return len(list(islice(filter(None, numeric), 2))) == 2
 
 

@@ -130,3 +130,12 @@ def test_fit_asks_what_it_cannot_know(cases):
     chosen = cli_json(*fit("level_number", "--column", "stress=stress_max"))
     _, stress, cycles = np.loadtxt(cases / "fit_level_number.csv", delimiter=",", skiprows=1).T
     assert chosen["slope"] == pytest.approx(-np.polyfit(np.log(stress), np.log(cycles), 1)[0])
+
+
+def test_a_stated_offset_is_no_pass_until_it_is_given(cases):
+    rows = (cases / "reference.csv").read_text().partition("\n")[2]
+    (cases / "zero.csv").write_text(f"Offset,0.5,0\ntime,pull [N],lift [N]\n{rows}")
+    _, warnings, results = run(cases, "zero.csv", top="required_life = 1")
+    assert "line 1 states an offset of 0.5" in warnings[0]
+    assert results["verdict"] == "not shown"
+    assert run(cases, "zero.csv\noffset = { pull = -0.5 }")[1] == []

@@ -154,3 +154,56 @@ def test_messages_show_the_time(tmp_path):
     rows = "".join(f"{i},{a + 20 * (a > 1)},{a},{a}\n" for i, a in enumerate(EARLY))
     (tmp_path / "run.csv").write_text("Scan,t [s],lift,pull\n" + rows)
     assert "gap from 1 to 21.05 s" in paired(read_history(tmp_path / "run.csv")).warnings[0]
+
+
+def segments(path, blocks, has_time=False):
+    """Each block has its channels' starts, their steps, and their numbers of samples."""
+    lines = []
+    for starts, steps, counts in blocks:
+        lines += ["Channels\t2", "X0\t{}\t{}".format(*starts)]
+        lines += ["Delta_X\t{:.6f}\t{:.6f}".format(*steps), "X_Value\tlift\tpull\tComment"]
+        for i in range(max(counts)):
+            own = zip(starts, steps, counts, strict=True)
+            cells = [f"{start + i * step:.7f}" * (i < count) for start, step, count in own]
+            lines.append("\t".join([cells[0] * has_time, *cells]))
+    path.write_text("\n".join([*lines, ""]))
+    return read_history(path)
+
+
+@pytest.mark.parametrize("has_time", [False, True])
+@pytest.mark.parametrize(
+    "blocks",
+    [
+        [((0, 0.25), (0.05, 0.05), (40, 40))],
+        [((0, 0), (0.05, 0.06), (40, 40))],
+        [((0, 0), (0.05, 0.1), (40, 20))],
+        [((0, 0), (0.01, 0.02), (600, 300))],
+        [((0, 0), (0.05, 0.05), (40, 40)), ((2, 2.25), (0.05, 0.05), (40, 40))],
+        [((0, 0), (0.05, 0.05), (40, 40)), ((2, 2), (0.05, 0.06), (40, 40))],
+    ],
+)
+def test_every_header_places_its_channels(tmp_path, blocks, has_time):
+    history = paired(segments(tmp_path / "run.lvm", blocks, has_time))
+    lift, pull = (own[:-1] for own in history.signals.values())  # a last sample may be held
+    assert lift == pytest.approx(pull, abs=0.006)
+    assert "differ in their time axes" in history.warnings[-1]
+
+
+def test_headers_that_join_up_leave_one_rate(tmp_path):
+    step = 1 / 5120  # which the header rounds
+    blocks = [((i * 1024 * step,) * 2, (step, step), (1024, 1024)) for i in range(3)]
+    history = paired(segments(tmp_path / "run.lvm", blocks))
+    assert (history.rate, history.warnings) == (pytest.approx(5120), [])
+    again = [((0, 0), (0.05, 0.05), (40, 40))] * 2
+    history = paired(segments(tmp_path / "run.lvm", again))
+    assert (history.rate, history.warnings) == (20, [])
+
+
+def test_a_later_start_shows_a_gap(tmp_path):
+    blocks = [((start, start), (0.05, 0.05), (40, 40)) for start in (0, 10)]
+    assert "gap from 1.95 to 10 s" in paired(segments(tmp_path / "run.lvm", blocks)).warnings[0]
+
+
+def test_only_a_slower_channel_may_end_early(tmp_path):
+    with pytest.raises(InputError, match="column pull is empty"):
+        paired(segments(tmp_path / "run.lvm", [((0, 0), (0.05, 0.05), (40, 38))]))

@@ -1,5 +1,7 @@
 """Units, factors and marks that stand beside the numbers are applied or named."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 import scipy.io
@@ -128,3 +130,98 @@ def test_a_run_out_is_not_to_be_deleted(save, life):
 def test_the_stress_can_be_chosen(save, names):
     with pytest.raises(InputError, match="--column stress="):
         read_tests(save(f"{names},cycles\n200,0.1,1e5\n"), "range")
+
+
+@pytest.mark.parametrize(
+    "header",
+    ["Offset,0,-120\ntime,lift,pull", "Zero offset [N],0,120\ntime,lift,pull",
+     "Tara,0,1.2E2\ntime,lift,pull", "time,lift,pull (offset 120)", "Offset,0,120",
+     "time,lift,pull\nOffset:,0,120", "YOffset=0,YOffset=0,YOffset=120\ntime,lift,pull"],
+)  # fmt: skip
+def test_only_a_fitting_offset_ends_a_warning(save, header):
+    file = read_history(save(f"{header}\n{ROWS}"))
+    assert file.unapplied_offset(1, None) == []
+    assert [type(text) for text in file.unapplied_offset(2, None)] == [Doubt]
+    assert [type(text) for text in file.unapplied_offset(2, 4200)] == [str]
+    assert not any(file.unapplied_offset(2, offset) for offset in (0, 120, -120))
+
+
+@pytest.mark.parametrize(
+    "header", ["Offset: 0", "UTC offset: 2", "Time offset 0.5", "Offset correction: off"]
+)
+def test_what_is_no_offset(save, header):
+    file = read_history(save(f"{header}\ntime,lift,offset 2\n{ROWS}"))
+    assert file.unapplied_offset(2, None) == []
+
+
+def test_no_offset_answers_a_change_among_the_data(save):
+    file = read_history(save(f"time,lift,pull\n{ROWS}# 50 N offset from here\n{ROWS}"))
+    assert all("split the file" in file.unapplied_offset(2, own)[0] for own in (None, 0, 50))
+
+
+def test_a_factor_may_only_turn_the_sign(save):
+    file = read_history(save(f"Scale factor,1,-1\ntime,lift,pull\n{ROWS}"))
+    assert ["of -1" in doubts(file, 2, scale) for scale in (None, -1, 1)] == [True, False, False]
+
+
+def write_mdf(path, name, unit, text, version="4.10"):
+    asammdf, data = pytest.importorskip("asammdf"), np.arange(3.0)
+    with asammdf.MDF(version=version) as mdf:
+        pull = asammdf.Signal(data, data, unit, name, comment=text)
+        mdf.append([asammdf.Signal(data, data, name="lift"), pull])
+        return mdf.save(path)
+
+
+def write_uff(path, name, unit, text):
+    pyuff, data = pytest.importorskip("pyuff"), np.arange(8.0)
+    same = {"type": 58, "func_type": 1, "x": data, "data": data, "abscissa_spacing": 1}
+    same |= {"rsp_node": 1, "rsp_dir": 1, "ref_node": 0, "ref_dir": 0, "orddenom_spec_data_type": 0}
+    same |= {"abscissa_spec_data_type": 17, "ordinate_spec_data_type": 13}
+    pull = {"id1": name, "id2": text or "NONE", "ordinate_axis_units_lab": unit or "NONE"}
+    pyuff.UFF(str(path)).write_sets([same | {"id1": "lift"}, same | pull], mode="add")
+    return path
+
+
+def write_parquet(path, name, unit, text):
+    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    pull = arrow.field(name, "float64", metadata={"unit": unit, "description": text})
+    schema = arrow.schema([("lift", "float64"), pull])
+    parquet.write_table(arrow.table([[0.0, 1.0]] * 2, schema=schema), path)
+    return path
+
+
+@pytest.mark.parametrize(
+    "write", [write_mdf, partial(write_mdf, version="3.30"), write_uff, write_parquet]
+)
+@pytest.mark.parametrize(
+    ("name", "unit", "text", "read_in", "said"),
+    [
+        ("pull", "kN", "", "kN", None),
+        ("pull [kN]", "", "", "kN", None),
+        ("pull [kN]", "N", "", "N", "mentions kN"),
+        ("pull", "", "load cell, kN", "", "mentions kN"),
+        ("pull", "N", "load cell of 50 kN", "N", None),
+        ("pull", "N", "gain 10", "N", "factor of 10"),
+        ("pull", "N", "offset = -120", "N", "offset of -120"),
+    ],
+)
+def test_every_format_says_the_same(tmp_path, write, name, unit, text, read_in, said):
+    file = read_history(write(tmp_path / "run.mdf", name, unit, text))
+    lift, pull = (
+        file.unapplied_unit(i, "N")
+        + file.unapplied_factor(i, None)
+        + file.unapplied_offset(i, None)
+        for i in (0, 1)
+    )
+    assert (file.units, lift) == (["", read_in], [])
+    assert [said in warning for warning in pull] == [True] * bool(said)
+
+
+def test_an_mdf_files_other_comments(tmp_path):
+    asammdf, data = pytest.importorskip("asammdf"), np.arange(3.0)
+    with asammdf.MDF(version="4.10") as mdf:
+        mdf.header.comment = "forces in kN"
+        mdf.append([asammdf.Signal(data, data, name="pull")], comment="gain 10")
+        file = read_history(mdf.save(tmp_path / "run.mf4"))
+    assert "header's comment mentions kN" in doubts(file, 0)
+    assert "group's comment states a factor of 10" in doubts(file, 0)
