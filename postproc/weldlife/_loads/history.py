@@ -129,12 +129,23 @@ def _tracks(
         clock, count = timings[name].clock, len(file.signals[column].values)
         track = _Track(name, file, column, slice(0, count), clock.seconds(count) if clock else None)
         track = _with_usable_stamps(track, warnings)
+        warnings += [text for text in _serial_warning(file, timings[name]) if text not in warnings]
         if track.stamps is None and rate:
             track = replace(track, stamps=np.arange(count) / rate)
         elif track.stamps is not None and late.get(name):
             track = replace(track, stamps=track.stamps + late[name])
         tracks.append(track)
     return tracks
+
+
+def _serial_warning(file: Signals, timing: Timing) -> list[str]:
+    column, is_dated = timing.column, timing.clock and timing.clock.epoch is not None
+    if column is None or not is_dated or file.signals[column].is_dates:
+        return []
+    return [
+        f"column {file.label(column)} of {file.path.name} is taken for a spreadsheet's dates, "
+        "which count days. If it is in seconds, end its name in `[s]`."
+    ]
 
 
 def _text(time: float) -> str:

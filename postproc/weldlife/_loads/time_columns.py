@@ -11,12 +11,15 @@ from .._base.errors import InputError
 from .._base.units import seconds_in
 from .._tables import Clock, Signals
 from .._tables.meanings import plain
+from .._tables.stamps import DAY
 from .._tables.time_names import is_only_time, speaks_of_time, subject, words
 from .clocks import RECORDING
 from .stated_time import moved_clock, stated_clock
 
 # These are time only in the first column: T may be a torque.
 _FIRST = ("t", "description")
+_SERIAL_1970 = 25569
+_ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6)  # times a power of ten
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +38,7 @@ def time_columns(file: Signals, loads: Collection[int] = ()) -> list[int]:
         for index, signal in enumerate(file.signals)
         if index not in loads
         and _name_and_seconds(file, index)[1]
-        and np.isfinite(signal.values[:1]).any()
+        and np.isfinite(signal.values[:RECORDING]).any()
         and (_is_plainly_time(file, index) or (_hints(file, index) and _rises(signal.values, 0)))
     ]
 
@@ -82,7 +85,18 @@ def column_clock(file: Signals, column: int, index: int) -> Clock | None:
     if time.is_dates:
         return time.clock
     stamps = file.values(column) if time.refusal else np.asarray(time.values, dtype=float)
+    if seconds == 1 and not file.units[column] and _are_serial_dates(stamps):
+        return Clock(stamps=DAY * (stamps - stamps[0]), epoch=DAY * (stamps[0] - _SERIAL_1970))
     return Clock(stamps=stamps if seconds == 1 else stamps * seconds)
+
+
+def _are_serial_dates(stamps: Floats) -> bool:
+    """Whether they are a spreadsheet's days, from 1982 to 2064, in steps that are round in s."""
+    if not (3e4 < stamps[0] < stamps[-1] < 6e4):
+        return False
+    steps = np.diff(stamps)
+    step = DAY * np.mean(steps[steps <= 2.5 * np.quantile(steps, 0.9)])  # without any gaps
+    return bool(step > 0 and np.isclose(10 ** (np.log10(1.1 * step) % 1) / 1.1, _ROUND, 2e-3).any())
 
 
 def _name_and_seconds(file: Signals, index: int) -> tuple[str, float | None]:

@@ -207,3 +207,22 @@ def test_a_later_start_shows_a_gap(tmp_path):
 def test_only_a_slower_channel_may_end_early(tmp_path):
     with pytest.raises(InputError, match="column pull is empty"):
         paired(segments(tmp_path / "run.lvm", [((0, 0), (0.05, 0.05), (40, 38))]))
+
+
+@pytest.mark.parametrize("step", [0.01, 1, 60])
+def test_a_spreadsheets_days_are_no_seconds(tmp_path, step):
+    def history(name, unit):
+        rows = "".join(f"{45691.5 + i * step / unit:.12f},{i % 3},{i % 5}\n" for i in range(40))
+        (tmp_path / "run.csv").write_text(f"{name},lift,pull\n{rows}")
+        return paired(read_history(tmp_path / "run.csv"))
+
+    days, seconds, named = history("time", 86400), history("time", 1), history("time [s]", 86400)
+    assert [days.rate, seconds.rate] == pytest.approx([1 / step] * 2, rel=1e-4)
+    assert ["count days" in text for text in days.warnings] == [True]
+    assert seconds.warnings == named.warnings == []
+
+
+def test_a_missing_first_time_is_named(tmp_path):
+    (tmp_path / "run.csv").write_text("time,pull\nNaN,1\n0.1,2\n0.2,1\n")
+    history = assemble({"pull": (read_history(tmp_path / "run.csv"), 1)})
+    assert "line 2 (data row 1): the time is missing" in history.warnings[0]
