@@ -22,15 +22,13 @@ def stated_clock(file: Signals, index: int) -> Clock | None:
 
 def moved_clock(file: Signals, index: int, clock: Clock | None) -> Clock | None:
     """A table's one time column is its first channel's, if the headers set the others apart."""
-    own, first = _stamps(file, index), _first_stamps(file)
-    if not clock or own is None or first is None or np.array_equal(own, first):
+    if not clock or (own := _stamps(file, index)) is None:
+        return clock
+    stated = (_stamps(file, other) for other in range(index + 1))
+    first = next(each for each in stated if each is not None)
+    if np.array_equal(own, first):
         return clock
     return replace(clock, stamps=_ended(file, index, clock.seconds(len(own)) + own - first))
-
-
-def _first_stamps(file: Signals) -> Floats | None:
-    stated = (_stamps(file, index) for index in range(len(file.names)))
-    return next((own for own in stated if own is not None), None)
 
 
 def _settings(file: Signals, index: int, label: re.Pattern[str]) -> dict[int, float]:

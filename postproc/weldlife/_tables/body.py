@@ -24,13 +24,16 @@ def body(
     """`grid` may be a later part of the file."""
     rows = [row for row in grid.rows if row.line >= layout.first.line and not row.is_comment]
     footer = _footer(rows, layout) if is_end else []
-    rows = _data(path, _without(rows, footer), layout)
+    rows = _without(rows, footer)
+    rows = _without(rows, _headers_again(rows, layout))
     last = rows[-1].line if rows else 0
     if last == grid.open_line and _is_cut(rows[-41:]):
         raise InputError(
             f"{path} seems truncated: its last line, {last}, breaks off. Copy it again, "
             "or else end that line."
         )
+    for row in rows:
+        _check(path, row, layout)
     asides = _without(grid.rows, rows)
     formats = [Remark("its cells' format", text, i, True) for i, text in grid.formats.items()]
     return TextTable(
@@ -67,27 +70,22 @@ def _footer(rows: list[Row], layout: Layout) -> list[Row]:
         return []
     # Blocks of a spectrum may be called "min", "mean" and "max".
     has_total = any(_TOTAL.fullmatch(label(row)) for row in _without(end, words))
-    return end if (has_total or not layout.is_labelled) and len(end) < len(rows) else words
+    return end if (has_total or layout.shape[0]) and len(end) < len(rows) else words
 
 
-def _data(path: Path, rows: list[Row], layout: Layout) -> list[Row]:
-    """Without the stretches of text that give the same names, and no other units."""
-    data = []
-    for is_text, group in groupby(rows, layout.is_text):
-        stretch = list(group)
-        if is_text:
-            names, units, _ = header(stretch, len(layout.shape), layout.separator)
-            if any(names) and names == layout.names and (units == layout.units or not any(units)):
-                continue
-        for row in stretch:
-            _check(path, row, layout, is_text)
-        data += stretch
-    return data
+def _headers_again(rows: list[Row], layout: Layout) -> list[Row]:
+    """The stretches of text that give the same names, and no other units."""
+    again = []
+    for stretch in (list(own) for is_text, own in groupby(rows, layout.is_text) if is_text):
+        names, units, _ = header(stretch, len(layout.shape), layout.separator)
+        if any(names) and names == layout.names and (units == layout.units or not any(units)):
+            again += stretch
+    return again
 
 
-def _check(path: Path, row: Row, layout: Layout, is_text: bool) -> None:
+def _check(path: Path, row: Row, layout: Layout) -> None:
     first, count, width = row.cells[0], len(row.cells), len(layout.names)
-    if is_text and layout.is_strict and first and not kind(first):
+    if layout.is_strict and first and not kind(first):
         raise InputError(
             f"{path}, line {row.line} begins with {first[:60]!r}. It is no sample, and no part of "
             "a header with the same names and units as the first. Mend it, or split the file."

@@ -26,12 +26,11 @@ _UNIT_LABEL = re.compile(r"(\w+_)?(units?|einheit(en)?)(_\w+)?:?", re.I)
 class Layout:
     """`shape` has the kinds of a usual row's cells. The data begin with the row `first`.
 
-    Rows that are labelled begin with words. In a table that `is_strict`, none may.
+    In a table that `is_strict`, no row of data begins with words.
     """
 
     shape: Cells
     separator: str
-    is_labelled: bool
     is_strict: bool
     above: list[Cells]
     first: Row
@@ -91,17 +90,8 @@ def lay_out(path: Path, grid: Grid, of_samples: bool) -> Layout:
         units = (units + names)[: len(names)]
     units = [_unit(path, first_rows, i, unit) for i, unit in enumerate(units)]
     is_labelled = not shape[0] and 2 * sum(bool(cells[0]) for cells in data) >= len(data)
-    return Layout(
-        shape,
-        grid.separator,
-        is_labelled,
-        of_samples and not is_labelled,
-        [row.cells for row in above],
-        plain[first],
-        names,
-        units,
-        line,
-    )
+    is_strict, texts = of_samples and not is_labelled, [row.cells for row in above]
+    return Layout(shape, grid.separator, is_strict, texts, plain[first], names, units, line)
 
 
 def _usual_shape(path: Path, rows: list[Cells]) -> Cells:

@@ -23,7 +23,7 @@ _LABELLED = re.compile(
 )
 _OFFSET = re.compile(
     r"(?:offsets?|(?<![^\W_])(?:tar[ae]|bias|intercept|null(?:punkt|wert)\w*|"
-    rf"zero[ _]?(?:value|point|shift|level|balance)|^zero)){_VALUES}",
+    rf"zero[ _]?(?:value|point|shift|level|balance)|^zero(?=\W*\d))){_VALUES}",
     re.I,
 )
 _OFFSET_AFTER = re.compile(rf"(?<![\w.,])(?P<all>[-+]?{_NUMBER}) ?[^\W\d]{{1,3}} offset", re.I)

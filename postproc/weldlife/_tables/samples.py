@@ -1,7 +1,7 @@
 """Tables of samples, of any length. They are read in blocks, of which only numbers are kept.
 
 The first block gives the layout. A later one goes through numpy if it is plain, and else cell by
-cell like the first.
+cell like the first, which takes several times as long.
 """
 
 import re

@@ -1,5 +1,7 @@
 """Text as rigs write it: long headers, headers that recur, footers, overflow marks and units."""
 
+import random
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -187,3 +189,28 @@ def test_a_level_is_no_stress(load, names, levels):
     rows = "".join(f"{level},{300 - 50 * i},{10**i}e4\n" for i, level in enumerate(levels))
     with pytest.raises(InputError, match="stress"):
         load(f"{names},cycles\n{rows}", lambda path: read_tests(path, "range"))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_stated_unit_factor_or_offset_is_never_lost(load, seed):
+    """Wherever the text stands, the numbers are as written and the text is named."""
+    pick = random.Random(seed).choice
+    text, said = pick(
+        [("Forces in kN", "mentions kN"), ("Gain:@25", "factor of 25"),
+         ("Zero offset = -7", "offset of -7"), ("Tare [N]@0@7", "offset of 7")]
+    )  # fmt: skip
+    separator, mark = pick(["\t.", "\t,", ";,", ",.", "|."])
+    values = [pick(range(-9999, 9999)) / 4 for _ in range(12)]
+    lines = ["time@lift@pull"]
+    lines += [f"{i}@0.5@{value:.2f}".replace(".", mark) for i, value in enumerate(values)]
+    place = pick([0, 6, len(lines)])
+    lines.insert(place, pick(["# ", "// ", *[""] * 2 * (place != 6)]) + text)
+    file = load("\n".join([*lines, ""]).replace("@", separator))
+    found = file.unapplied_unit(2, "N") + file.unapplied_factor(2, None)
+    found += file.unapplied_offset(2, None)
+    assert file.values(file.find("pull")).tolist() == values
+    assert any(f"line {place + 1} " in own and said in own for own in found)
+
+
+def test_a_row_of_units_needs_no_names(load):
+    assert load("[s],[kN]\n0,1.5\n1,2.5\n").units == ["s", "kN"]
