@@ -26,6 +26,7 @@ _BLANK = ' \t,;|"\xa0\f'
 _NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}  # East Asian keyboards
 _QUOTED = re.compile(r'"[^"]*"')
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t]) *"[^"]*$')
+_AFTER_TIME = r"^[^,]*:\d\d([.,]\d+)?( +-?(0|[1-9]\d*),\d+([eE][-+]?\d+)?)+$"
 STARTS_WITH_NUMBER = re.compile(r'[\s",;|]*[-+\u2212.]*\d')
 # A no-break space between digits groups thousands.
 _WORD = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u202f\u2009](?=\d{3}))+')
@@ -150,7 +151,9 @@ def _separator(path: Path, lines: list[str], decimal: str | None) -> str:
     single = list(filter(readings, sample))
     if len(single) >= len(sample) - (not commas and len(sample) > 2):
         return _one_or_two(path, single, "".join(above[-1:]), decimal)
-    if "," in "".join(sample) and (mostly(r"\d[:/]\d") or not mostly(r"\d +[-+.]?\d")):
+    # A date may hold spaces, but those after a time of day part it from the numbers.
+    is_spaced = mostly(r"\d +[-+.]?\d") and (not mostly(r"\d[:/]\d") or mostly(_AFTER_TIME))
+    if "," in "".join(sample) and not is_spaced:
         return ","
     # One column's name may hold spaces.
     return " " if mostly(r"\S\s+\S") else ""
