@@ -103,7 +103,7 @@ def _parts(
         labels = "shear flow f (N/mm)", "twisting moment m (N mm/mm)"
     if name == "root bending":
         formula = "f / w + 6 (f e - m) / w²"
-        e = (w - t) / 2 if seam.kind == "overlap" else e * seam.is_eccentric
+        e = float(seam.offset(here.thickness, seam.throat)[0])
         # On a lap's other face the moment has the other sign.
         m = min(m, -m, key=lambda own: np.abs(f / w + 6 * (f * e - own) / w**2 - stress).max())
     elif here.beads[0] > 1:

@@ -183,6 +183,7 @@ def _seam(
         facts.detail.model_dump(exclude_defaults=True) if facts.detail else {},
         tuple(assumed),
         bool(junction and junction.stitched),
+        bool(junction and junction.is_offset),
         kind == "overlap" and bool(toe.cuts and toe.joint and toe.joint.is_fused and beads.any()),
     )
     return seam, beads, standing

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .._base.arrays import Floats
+
 UNKNOWN = "unknown"
 
 
@@ -27,6 +29,7 @@ class Seam:
     detail: dict[str, tuple[str, ...]] = field(default_factory=dict)
     assumed: tuple[str, ...] = ()
     stitched: bool = False
+    is_offset: bool = False  # the model passes the load through a one-sided throat
     lacks_gap: bool = False  # a lap whose solids are joined behind its fillets too
 
     @property
@@ -45,3 +48,13 @@ class Seam:
         joint include it.
         """
         return not self.closed and self.kind != "overlap"
+
+    def offset(self, thickness: Floats, throat: float) -> Floats:
+        """The lever of a sheet's force about a one-sided throat, mm; see `throat_stress`.
+
+        A ring relieves its throat of that moment. If the model has the throat's offset, the relief
+        is in the sheet's own moment already.
+        """
+        if self.kind == "overlap":
+            return (throat + self.penetration - thickness) / 2
+        return (thickness + throat - self.penetration) / 2 * (self.is_eccentric or self.is_offset)

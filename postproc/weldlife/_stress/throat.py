@@ -36,8 +36,9 @@ def throat_stress(stations: Stations, seam: Seam, throat: float) -> ThroatStress
         one bead:  normal = f / w                    shear = q / w
                    root = f / w + 6 (f e - m) / w^2
 
-    Round a closed weld, f e is left out. Elastic statics; shear through the sheet's thickness is
-    not in it. `normal` and `shear` are the nominal weld stresses of EN 1993-1-9, 5(6).
+    Round a closed weld, f e is left out unless the model has that offset. Elastic statics; shear
+    through the sheet's thickness is not in it.
+    `normal` and `shear` are the nominal weld stresses of EN 1993-1-9, 5(6).
     """
     loaded = has_root(stations, seam)[:, None]
     if not loaded.any():
@@ -50,11 +51,8 @@ def throat_stress(stations: Stations, seam: Seam, throat: float) -> ThroatStress
     normal = np.where(two, force / 2 + moment / (2 * offset), force) / width
     shear = np.where(two, flow / 2 + twist / (2 * offset), flow) / width
     if seam.kind == "overlap":
-        offset = (width - t) / 2
         moment = np.where(_faces_other_sheet(stations)[:, None], -moment, moment)
-    elif not seam.is_eccentric:
-        offset = 0 * offset
-    root = force / width + 6 * (force * offset - moment) / width**2
+    root = force / width + 6 * (force * seam.offset(t, throat) - moment) / width**2
     return ThroatStress(normal * loaded, root * (loaded & ~two), shear * loaded)
 
 

@@ -70,7 +70,8 @@ def _footer(rows: list[Row], layout: Layout) -> list[Row]:
         return []
     # Blocks of a spectrum may be called "min", "mean" and "max".
     has_total = any(_TOTAL.fullmatch(label(row)) for row in _without(end, words))
-    return end if (has_total or layout.shape[0]) and len(end) < len(rows) else words
+    is_footer = has_total or layout.of_samples or layout.shape[0]
+    return end if is_footer and len(end) < len(rows) else words
 
 
 def _headers_again(rows: list[Row], layout: Layout) -> list[Row]:

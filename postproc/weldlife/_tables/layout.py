@@ -31,6 +31,7 @@ class Layout:
 
     shape: Cells
     separator: str
+    of_samples: bool
     is_strict: bool
     above: list[Cells]
     first: Row
@@ -91,7 +92,9 @@ def lay_out(path: Path, grid: Grid, of_samples: bool) -> Layout:
     units = [_unit(path, first_rows, i, unit) for i, unit in enumerate(units)]
     is_labelled = not shape[0] and 2 * sum(bool(cells[0]) for cells in data) >= len(data)
     is_strict, texts = of_samples and not is_labelled, [row.cells for row in above]
-    return Layout(shape, grid.separator, is_strict, texts, plain[first], names, units, line)
+    return Layout(
+        shape, grid.separator, of_samples, is_strict, texts, plain[first], names, units, line
+    )
 
 
 def _usual_shape(path: Path, rows: list[Cells]) -> Cells:

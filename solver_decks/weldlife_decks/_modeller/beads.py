@@ -63,6 +63,10 @@ class Bead:
     lean: float = 1.0
     hinge: float = 1.0
 
+    @property
+    def is_offset(self) -> bool:
+        return self.lean > 1
+
     def share(self, values: Floats | None, along: float) -> float:
         """In few steps, as each makes a section of the deck."""
         return (

@@ -237,9 +237,13 @@ def _named_nodes(source: Source, topology: Topology) -> dict[str, Ints]:
 
 def _with_sizes(sketch: Sketch, beads: list[Bead]) -> Sketch:
     junctions = list(sketch.junctions)
-    for bead in sorted(beads, key=lambda bead: -bead.throat):
-        if bead.widths:
-            junctions[bead.weld] = replace(
-                junctions[bead.weld], throat=bead.throat, sides=bead.sides
-            )
+    beads = sorted((bead for bead in beads if bead.widths), key=lambda bead: -bead.throat)
+    centred = {bead.weld for bead in beads if bead.inclined or not bead.is_offset}
+    for bead in beads:
+        junctions[bead.weld] = replace(
+            junctions[bead.weld],
+            throat=bead.throat,
+            sides=bead.sides,
+            is_offset=bead.weld not in centred,
+        )
     return replace(sketch, junctions=junctions)

@@ -310,7 +310,7 @@ def box_on_plate():
     return box((-100, -80, -10), (100, 80, 0)), along(rhs(80, 60, 4, 8), (0, 0, 0), Z, 150)
 
 
-@pytest.mark.parametrize(("model", "least"), [("thickened", 0.92), ("inclined", 0.7)])
+@pytest.mark.parametrize(("model", "least"), [("thickened", 0.95), ("inclined", 0.7)])
 def test_a_tube_that_is_welded_from_outside_against_solids(tmp_path, model, least):
     """136.3 MPa is from benchmarks/shells_against_solids.py."""
     ends, top = {"edge": [[-100, 0, -5], [100, 0, -5]]}, {"plane": {"z": 150}}
@@ -367,3 +367,11 @@ def test_a_ring_has_nodes_at_its_heel_and_toe_wherever_its_drawing_begins(tmp_pa
     toes = mesh.topology.points[mesh.topology.side_nodes[mesh.toes[:, 0], mesh.toes[:, 1], 0]]
     in_plane = toes[np.abs(toes[:, 1]) < 0.1]
     assert len(np.unique(in_plane.round(1), axis=0)) == 4
+
+
+def test_the_root_of_a_ring_weld_against_solids(tmp_path):
+    """In solids of 2.6 mm it reaches -54 MPa on the box's long sides, and 30 MPa at the corners."""
+    ends, top = {"edge": [[-100, 0, -5], [100, 0, -5]]}, {"plane": {"z": 150}}
+    table = weldlife.run(job_of(tmp_path, box_on_plate, ends, top, force=(0, 0, 1e4))).unit_stress
+    root = 1e4 * table["throat_root"]
+    assert -2 * 54 < root.min() < -54 and 30 < root.max() < 3 * 54

@@ -214,3 +214,10 @@ def test_a_stated_unit_factor_or_offset_is_never_lost(load, seed):
 
 def test_a_row_of_units_needs_no_names(load):
     assert load("[s],[kN]\n0,1.5\n1,2.5\n").units == ["s", "kN"]
+
+
+def test_statistics_below_labelled_samples_are_no_samples(load):
+    rows = "".join(f"lap {i // 2},{i}.5\n" for i in range(6))
+    file = load(f"section,pull\n{rows}Max,5.5\nMin,0.5\nCount,6\n")
+    assert file.values(file.find("pull")).tolist() == [i + 0.5 for i in range(6)]
+    assert "footer" in file.warnings[0]
