@@ -65,6 +65,13 @@ def gusset():
     return _strip(8)
 
 
+def lug():
+    """Its worst toe is on its edge, which a shell does not have."""
+    box((-80, -50, -15), (80, 50, 0)), box((-30, -3, 0), (30, 3, 60))
+    loads = {"pull": {"fz": 1e4}, "push": {"fx": 1e4}}
+    return Joint(6, [plane("x", -80), plane("x", 80)], plane("z", 60), loads)
+
+
 def cover_plate():
     box((-150, -50, -8), (150, 50, 0)), box((-60, -30, 0), (60, 30, 6))
     return _strip(6)
@@ -176,6 +183,7 @@ JOINTS = {
     "T-joint": t_joint,
     "cruciform": cruciform,
     "gusset": gusset,
+    "lug": lug,
     "cover plate": cover_plate,
     "girder": girder,
     "tube on a plate": tube_on_plate,

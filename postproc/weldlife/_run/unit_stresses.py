@@ -1,6 +1,7 @@
 """Handing a model's stresses to the fatigue half."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from weldlife_decks import Stresses
 
 from .._job.job import Job
 from .._stress.beside import stress_at
+from .._stress.noses import nose_stations
 from .._stress.unit import Mesh, Stations, SurfacePoints, UnitStresses
 from .model import Prepared
 from .seams import with_seams
@@ -42,12 +44,15 @@ def unit_stresses(
     surface = SurfacePoints(position=mesh.points[solved.surface.node], **vars(solved.surface))
     along = stress_at(surface, node, element, face, axes)[..., 1] if toes else stress[..., 0]
     slope, depth = np.zeros_like(along), np.zeros(len(node))
+    end_membrane = stress[..., 0].astype(float)
     starts = np.cumsum([0, *sizes])[:-1]
     for toe, own, first in zip(model.toes, toes, starts, strict=True):
         rows = slice(first, first + len(own.node))
         depth[rows] = own.thickness / 2 * bool(toe.cuts)
         if own.along is not None:
             along[rows], slope[rows] = own.along, own.bending_slope
+        if own.end_membrane is not None:
+            end_membrane[rows] = own.end_membrane
     on_edges = [toe.faces_on_edges for toe in model.toes]
     stations = Stations(
         node,
@@ -75,4 +80,5 @@ def unit_stresses(
     )
     segments = joined("segments", 4)
     segments[:, :2] += np.repeat(starts, [len(toe.segments) for toe in toes])[:, None]
-    return with_seams(UnitStresses(tuple(channels), mesh, stations, segments, surface), job, model)
+    whole = with_seams(UnitStresses(tuple(channels), mesh, stations, segments, surface), job, model)
+    return replace(whole, noses=nose_stations(whole, end_membrane))

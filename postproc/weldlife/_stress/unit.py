@@ -126,6 +126,7 @@ class UnitStresses:
     seams: dict[str, Seam] = field(default_factory=dict)  # by weld
     # Rough stations on the sheets that end at a named toe's weld, and have no toe of their own.
     unnamed: Stations | None = None
+    noses: Stations | None = None  # rough stations on the edges of shells, at their welds' ends
     notches: Notches | None = None  # only if an assessment needs them
 
     def seam(self, weld: str) -> Seam:

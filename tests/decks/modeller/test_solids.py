@@ -375,3 +375,25 @@ def test_the_root_of_a_ring_weld_against_solids(tmp_path):
     table = weldlife.run(job_of(tmp_path, box_on_plate, ends, top, force=(0, 0, 1e4))).unit_stress
     root = 1e4 * table["throat_root"]
     assert -2 * 54 < root.min() < -54 and 30 < root.max() < 3 * 54
+
+
+@pytest.mark.parametrize("width", [60, 160])
+def test_a_lug_does_not_pass_on_shells_if_its_edge_would_fail(tmp_path, width):
+    """In solids of 3.9 mm, the short lug's edge has 115 MPa, and the worst toe of the shells 41."""
+
+    def draw():
+        box((-80, -50, -15), (80, 50, 0)), box((-width / 2, -3, 0), (width / 2, 3, 60))
+
+    ends = {"edge": [[-80, 0, -7.5], [80, 0, -7.5]]}
+    path = job_of(tmp_path, draw, ends, force=(0, 0, 1e4))
+    job = tomllib.loads(path.read_text()) | {"required_life": 4e6}
+    job["assessment"] = [{"name": "a", "criterion": "code", "code": "iiw"}]
+    job["weld"] = [{"name": "W1", "penetration": "full"}]
+    path.write_text(tomli_w.dumps(job))
+    result = weldlife.run(path)["assessments"]["a"]
+    edge = [own["life"] for own in result["unseen"] if own["mode"] == "edge"]
+    if width == 60:
+        assert result["verdict"] == "not shown" and "in solids" in result["reasons"][0]
+        assert 100 * (2e6 / edge[0]) ** (1 / 3) == pytest.approx(115, rel=0.15)
+    else:
+        assert not edge
