@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from typing import Annotated
 
@@ -89,6 +90,10 @@ def main() -> None:
     # again and again, and once more on leaving, would take a tenth of a run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    # Before numpy loads: idle threads sleep at once and do not spin, and short-lived arrays take no
+    # huge pages, which a virtual machine is slow to provide.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
     # On Windows, redirected output is in a code page that may lack a letter of the user's names.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -7,7 +7,7 @@ from scipy.sparse import csr_matrix, triu
 
 from ..._base.arrays import Floats, Ints
 
-_LEAF = 12
+_LEAF = 6
 # A part may be halved this unevenly, for a shorter cut.
 _UNEVEN = 0.25
 
