@@ -88,7 +88,7 @@ def _options(
 def main() -> None:
     # Libraries and decks are a million objects that live to the end. Searching them for garbage
     # again and again, and once more on leaving, would take a tenth of a run.
-    gc.set_threshold(100_000)
+    gc.set_threshold(3_000_000 if sys.argv[1:2] == ["run"] else 100_000)
     atexit.register(gc.freeze)
     # Before numpy loads: idle threads sleep at once and do not spin, and short-lived arrays take no
     # huge pages, which a virtual machine is slow to provide.

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
+# With fewer pairs of points, trying them all is quicker than loading a search tree.
+_WORTH_A_TREE = 5e6
 _FOLLOWING = np.array([1, 2, 0]), np.array([2, 0, 1])
 
 
@@ -19,13 +21,30 @@ def unit(vectors: Floats) -> Floats:
 
 
 def components(count: int, pairs: ArrayLike) -> Ints:
-    """A label for each of `count` items, shared by those that the pairs [n, 2] connect."""
-    from scipy.sparse import coo_matrix
-    from scipy.sparse.csgraph import connected_components
+    """A label for each of `count` items, shared by those that the pairs [n, 2] connect.
 
-    ends = np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
-    graph = coo_matrix((np.ones(ends.shape[1]), tuple(ends)), shape=(count, count))
-    return connected_components(graph, directed=False)[1].astype(np.int64)
+    Labels rise with their first item. Loading scipy for this would take a tenth of the meshing.
+    """
+    root, ends = np.arange(count), np.asarray(pairs, dtype=np.int64).reshape(-1, 2).T
+    while ends.size:
+        np.minimum.at(root, ends.max(axis=0), ends.min(axis=0))
+        while not np.array_equal(root, higher := root[root]):
+            root = higher
+        ends = root[ends]
+        ends = ends[:, ends[0] != ends[1]]
+    return np.cumsum(root == np.arange(count))[root] - 1
+
+
+def nearest_of(points: Floats, among: Floats) -> Ints:
+    """For each point [p, 3], the row of the nearest of these [n, 3]."""
+    if len(points) * len(among) > _WORTH_A_TREE:
+        from scipy.spatial import KDTree
+
+        return KDTree(among).query(points)[1].astype(np.int64)
+    points, among = points - among[0], among - among[0]
+    halves, step = dot(among, among) / 2, 1 + 30_000 // len(among)
+    pieces = (points[first : first + step] for first in range(0, len(points) or 1, step))
+    return np.concatenate([(halves - own @ among.T).argmin(axis=1) for own in pieces])
 
 
 def distance_to_segments(point: Floats, segments: Floats) -> Floats:

@@ -87,11 +87,21 @@ def write_deck(mesh: WeldedMesh, setup: Setup) -> str:
         lines += ["*EQUATION", *rigid_body_lines(points, group, handle, held)]
         lines += _unhinging_lines(topology, points, group, handle, held)
     lines += _mass_lines(_masses(mesh, setup, handles, load_nodes), points, len(setup.elastic))
-    lines += ["*BOUNDARY", *(f"{node},{dof},{dof}" for node, dof in sorted(held))]
+    lines += ["*BOUNDARY", *_held_lines(held)]
     for load in setup.loads:
         lines += ["*STEP", "*STATIC", *_load_lines(load, load_nodes)]
         lines += ["*NODE FILE,OUTPUT=3D", "U", "*EL FILE", "S", "*END STEP"]
     return "\n".join(lines) + "\n"
+
+
+def _held_lines(held: set[tuple[int, int]]) -> list[str]:
+    """A line for each run of a node's directions."""
+    lines = []
+    for node, first in sorted(held):
+        if (node, first - 1) not in held:
+            last = next(dof for dof in range(first, 7) if (node, dof + 1) not in held)
+            lines.append(f"{node},{first},{last}")
+    return lines
 
 
 def _load_lines(load: tuple[str, str] | Point, load_nodes: dict[str, int]) -> list[str]:

@@ -8,11 +8,10 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from .._base.arrays import Floats, Ints, angle, interpolate, norm, unit
+from .._base.arrays import Floats, Ints, angle, interpolate, nearest_of, norm, unit
 from .._base.errors import ModelError, place
-from .._cad.sheets import Sheet
+from .._cad.sheets import Sheet, outside_box
 from .kinds import is_plug
 from .levels import OUTSIDE, Line, distances_of, levels_of
 from .lines import insert, join, join_by_flips
@@ -37,16 +36,12 @@ class Cut:
     def __post_init__(self) -> None:
         self.corners = frozenset(self.mesh.fixed)
 
-    def _index(self) -> None:
-        self._alive = [v for v, own in enumerate(self.mesh.at) if own]
-        self._tree = KDTree(self.places(self._alive))
-
     def places(self, vertices: list[int]) -> Floats:
         return np.array([self.mesh.points[v] for v in vertices]).reshape(-1, 3)
 
     def put(self, points: Floats, snap: Floats, clear: Floats) -> list[int | None]:
-        self._index()
-        normals, hints = self.sheet.nearest(points).normal, self._tree.query(points)[1]
+        alive = [v for v, own in enumerate(self.mesh.at) if own]
+        normals, hints = self.sheet.nearest(points).normal, nearest_of(points, self.places(alive))
         rows = zip(
             vectors(points),
             vectors(normals),
@@ -55,7 +50,7 @@ class Cut:
             clear.tolist(),
             strict=True,
         )
-        return [insert(self.mesh, p, n, self._alive[i], near, free) for p, n, i, near, free in rows]
+        return [insert(self.mesh, p, n, alive[i], near, free) for p, n, i, near, free in rows]
 
 
 def vectors(array: Floats) -> list[Vector]:
@@ -67,7 +62,9 @@ def prepare(cut: Cut, seams: list[tuple[Floats, float]]) -> None:
     mesh = cut.mesh
     points, is_near = np.array(mesh.points), np.zeros(len(mesh.points), dtype=bool)
     for line, reach in seams:
-        is_near |= KDTree(line).query(points, distance_upper_bound=reach)[0] < reach
+        box = np.array([line.min(axis=0), line.max(axis=0)])
+        rows = np.flatnonzero(~is_near & (outside_box(points, box) < reach))
+        is_near[rows] = norm(line[nearest_of(points[rows], line)] - points[rows]) < reach
     vertices = set(np.flatnonzero(is_near).tolist())
     edges = mesh.edges_of({t for v in vertices for t in mesh.at[v]})
     near = sorted(edge for edge in edges if not vertices.isdisjoint(edge))
@@ -260,7 +257,8 @@ def _clear_rows(cut: Cut) -> None:
     if not free or not cut.level:
         return
     points, set_out = cut.places(free), list(cut.level)
-    gaps, nearest = KDTree(cut.places(set_out)).query(points)
+    nearest = nearest_of(points, places := cut.places(set_out))
+    gaps = norm(places[nearest] - points)
     # The longest step to a neighbour in the rows tells how fine they are there.
     steps = [
         max(
@@ -289,7 +287,9 @@ def _clear_rows(cut: Cut) -> None:
 
 
 def _vertex_levels(cut: Cut) -> Floats:
-    levels = levels_of(cut.lines, np.array(cut.mesh.points)).level
+    levels = np.full(len(cut.mesh.points), 2 * OUTSIDE)
+    others = [v for v, own in enumerate(cut.mesh.at) if own and v not in cut.level]
+    levels[others] = levels_of(cut.lines, cut.places(others)).level
     levels[list(cut.level)] = list(cut.level.values())
     return levels
 

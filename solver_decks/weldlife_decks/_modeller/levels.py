@@ -8,9 +8,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from .._base.arrays import Floats, Ints, dot, interpolate, norm, unit
+from .._base.arrays import Floats, Ints, dot, interpolate, nearest_of, norm, unit
 from .beads import Bead, Root
 
 # The level of whatever no weld reaches.
@@ -42,7 +41,7 @@ class Line:
         return float(toes.max()) + sum(self.bead.widths)
 
     @cached_property
-    def _merged(self) -> tuple[Floats, KDTree]:
+    def _merged(self) -> Floats:
         """Points, `along` and `across`, with a corner's two samples as one."""
         along, root = self.bead.seam.along, self.root
         across = np.zeros_like(root.points) if root.across is None else root.across.copy()
@@ -52,7 +51,7 @@ class Line:
         table = np.zeros((group[-1] + 1, 7))
         np.add.at(table, group, np.c_[root.points, along, unit(across)])
         table /= np.bincount(group)[:, None]
-        return table, KDTree(table[:, :3])
+        return table
 
     def distance_of(self, level: float, toe: Floats) -> Floats:
         return toe * (1 + level) if level < 0 else toe + sum(self.bead.widths[: int(level)])
@@ -77,8 +76,8 @@ class Line:
         return np.flatnonzero(((points > self._box[0]) & (points < self._box[1])).all(axis=1))
 
     def levels(self, points: Floats) -> Levels:
-        table, tree = self._merged
-        nearest = tree.query(points)[1]
+        table = self._merged
+        nearest = nearest_of(points, table[:, :3])
         options = []
         for first in (np.maximum(nearest - 1, 0), np.minimum(nearest, len(table) - 2)):
             start, span = table[first], table[first + 1] - table[first]
