@@ -178,9 +178,9 @@ def _clock(arrays: Mapping[str, NDArray[Any]], name: str) -> Clock | None:
             within, _, own = other.rpartition("/")
             if within == struct and value.ndim == 0 and value.dtype.kind in "iuf" and value > 0:
                 if _RATE.fullmatch(own):
-                    return Clock(step=1 / float(value))
+                    return Clock(step=1 / float(value), is_nominal=True)
                 if own == "dt":
-                    return Clock(step=float(value))
+                    return Clock(step=float(value), is_nominal=True)
     return None
 
 

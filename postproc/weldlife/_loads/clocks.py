@@ -38,6 +38,8 @@ def find_pace(stamps: Floats) -> Pace:
     # A clock that is coarser than the samples gives several of them one stamp.
     rounding = usual if len(rises) < len(steps) else 0.0
     allowed = 0.55 * (step + rounding) if count >= RECORDING else 0.1 * step
+    if ticked := _by_ticks(stamps, usual):
+        return ticked
     if np.abs(stamps - line).max() <= allowed:
         return Pace(line, step, True, True, np.zeros(0, dtype=np.int64))
     is_regular = np.mean(np.abs(rises / usual - 1) < _JITTER - 1) >= 0.8
@@ -47,9 +49,26 @@ def find_pace(stamps: Floats) -> Pace:
     )
     gaps = np.flatnonzero((steps > longest) & (count >= RECORDING))
     even = bool(is_regular and count >= RECORDING and not len(gaps) and len(rises) == len(steps))
-    is_coarse = count >= RECORDING and len(rises) < 0.8 * len(steps)
-    times = _apart(stamps, usual if is_coarse else 1e-3 * rises.min())
+    is_shared = count >= RECORDING and len(rises) < 0.8 * len(steps)
+    times = _apart(stamps, usual if is_shared else 1e-3 * rises.min())
     return Pace(times, step if even else usual, even, False, gaps)
+
+
+def is_coarse(stamps: Floats) -> bool:
+    """Whether the clock ticks only once in many samples, as one in whole seconds does."""
+    steps = np.diff(stamps)
+    return bool(steps.min() >= 0 and 2 <= np.count_nonzero(steps) < len(steps) / RECORDING)
+
+
+def _by_ticks(stamps: Floats, tick: float) -> Pace | None:
+    """An even pace through the samples at which a coarse clock moves on, if there is one."""
+    if not is_coarse(stamps):
+        return None
+    ticks = np.flatnonzero(np.diff(stamps)) + 1
+    step = float((stamps[ticks[-1]] - stamps[ticks[0]]) / (ticks[-1] - ticks[0]))
+    line = stamps[ticks[0]] + step * (np.arange(len(stamps)) - ticks[0])
+    fits = np.abs(line - stamps - tick / 2).max() <= 0.55 * (tick + step)
+    return Pace(line, step, True, True, np.zeros(0, dtype=np.int64)) if fits else None
 
 
 def _apart(stamps: Floats, width: float) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 from .._base.arrays import Floats
 from .._base.errors import Doubt, InputError
 from .._tables import Signals
-from .clocks import Pace, find_pace, is_restarted
+from .clocks import Pace, find_pace, is_coarse, is_restarted
+from .dropouts import dropout_warning
 from .pairing import Sources, shifts, unused_settings, unused_times
 from .resampling import SLACK, are_together, common_span, resample
 from .time_columns import Timing, find_timing
@@ -64,7 +65,9 @@ def assemble(
     signals = {track.name: track.values() for track in tracks}
     if min(map(len, signals.values())) < 2:
         raise InputError("the history has only one sample. Give at least two.")
-    warnings += [text for track in tracks for text in _fill_warning(track, signals[track.name])]
+    for track in tracks:
+        values = signals[track.name]
+        warnings += _fill_warning(track, values) or dropout_warning(track.name, values)
     timed = [track for track in tracks if track.stamps is not None]
     if restarts := _restarts(timed):
         warnings, timed = warnings + restarts, []
@@ -177,6 +180,8 @@ def _within(track: _Track, window: tuple[float, float], warnings: list[str]) -> 
     if track.stamps is None:
         raise InputError(f"`window` needs a time axis, and {track.name} has none. Give `rate`.")
     stamps, (start, end) = track.stamps, window
+    if is_coarse(stamps) and (pace := find_pace(stamps)).on_line:
+        stamps = pace.times
     step = np.ptp(stamps) / (len(stamps) - 1)
     slack = 0.01 * SLACK * step
     inside = np.flatnonzero((stamps >= start - slack) & (stamps <= end + slack))

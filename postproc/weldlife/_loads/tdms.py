@@ -12,6 +12,7 @@ from .._base.units import seconds_in
 from .._tables import Clock, Signal, Signals
 from .arrays import as_signal, since_1970
 from .binary import damaged, library, unscaled
+from .tdms_segments import UNITS, Stages, change_of_size, piecewise_clock, stages_of
 
 _LEAD_IN, _OPEN, _BIG_ENDIAN = 28, 2**64 - 1, 64
 
@@ -30,11 +31,12 @@ def read_tdms(path: Path) -> Signals:
             )
         pairs = [(group, own) for group in file.groups() for own in group.channels() if len(own)]
         plain = [channel.name for _, channel in pairs]
-        signals = []
+        signals, stages = [], stages_of(nptdms, stream)
         for group, channel in pairs:
             name = f"{group.name}/" * (plain.count(channel.name) > 1) + channel.name
             levels = (channel.properties, group.properties, file.properties)
-            if signal := _signal(path, name, channel, _unknown_scale(nptdms, levels)):
+            fault = _unknown_scale(nptdms, levels)
+            if signal := _signal(path, name, channel, fault, stages[channel.path]):
                 signals.append(replace(signal, group=group.name, remarks=_remarks(levels)))
     return Signals.of(path, signals, warnings=warnings)
 
@@ -71,13 +73,22 @@ def _unknown_scale(nptdms: Any, levels: tuple[Mapping[str, Any], ...]) -> str:
     return ""
 
 
-def _signal(path: Path, name: str, channel: Any, fault: str) -> Signal | None:
+def _signal(path: Path, name: str, channel: Any, fault: str, stages: Stages) -> Signal | None:
     properties = {key.casefold(): value for key, value in channel.properties.items()}
-    units = (properties.get(key) for key in ("unit_string", "ni_unitdescription", "unit", "units"))
+    units = (properties.get(key) for key in UNITS)
     unit = str(next(filter(None, units), ""))
     if fault:
         return unscaled(path, name, unit, fault)
-    return as_signal(path, name, channel[:], unit, _clock(properties))
+    if change := change_of_size(stages, len(channel)):
+        refusal = (
+            f"{path}: {name} cannot be read as one channel, as {change}. Split the file there."
+        )
+        return Signal(name, unit, np.zeros(0), refusal=refusal)
+    clock = _clock(properties)
+    if clock:
+        seconds = clock.step / float(properties["wf_increment"])
+        clock = piecewise_clock(stages, len(channel), seconds) or clock
+    return as_signal(path, name, channel[:], unit, clock)
 
 
 def _clock(properties: Mapping[str, Any]) -> Clock | None:

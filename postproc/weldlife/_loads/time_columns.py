@@ -19,6 +19,8 @@ from .stated_time import moved_clock, stated_clock
 # These are time only in the first column: T may be a torque.
 _FIRST = ("t", "description")
 _SERIAL_1970 = 25569
+# In s. Counts since 1970 show their unit by their size.
+_EPOCH_UNITS = (1e-3, 1e-6, 1e-9)
 _ROUND = (1, 1.5, 2, 2.5, 3, 4, 5, 6)  # times a power of ten
 
 
@@ -61,7 +63,7 @@ def find_timing(
             column = named[0]
         rivals = own if is_shared and column not in own and column in times else []
         return Timing(column_clock(file, column, index), column, rivals)
-    if signal.clock:
+    if signal.clock and not any(_overrules(file, column, index) for column in own):
         # One more time beside the format's, such as a GPS clock, sets no channels apart.
         return Timing(signal.clock, None, own if named or len(times) > 1 else [])
     own = [i for i in own if file.signals[i].is_dates or not file.signals[i].refusal]
@@ -73,6 +75,16 @@ def find_timing(
     clock = column_clock(file, column, index)
     rivals = [i for i in own if i != column] + _suspects(file, index, loads, times, clock)
     return Timing(moved_clock(file, index, clock) if len(times) == 1 else clock, column, rivals)
+
+
+def _overrules(file: Signals, column: int, index: int) -> bool:
+    """Whether a time column says more than a file's one rate, and is in no other unit."""
+    rate, time = file.signals[index].clock, file.signals[column]
+    if not (rate and rate.is_nominal) or (time.refusal and not time.is_dates):
+        return False
+    clock = column_clock(file, column, index)
+    steps = np.diff(clock.seconds(len(time.values))) if clock else np.zeros(0)
+    return bool(len(steps) and 0.1 < np.median(steps) / rate.step < 10)
 
 
 def column_clock(file: Signals, column: int, index: int) -> Clock | None:
@@ -87,6 +99,9 @@ def column_clock(file: Signals, column: int, index: int) -> Clock | None:
     stamps = file.values(column) if time.refusal else np.asarray(time.values, dtype=float)
     if seconds == 1 and not file.units[column] and _are_serial_dates(stamps):
         return Clock(stamps=DAY * (stamps - stamps[0]), epoch=DAY * (stamps[0] - _SERIAL_1970))
+    for size in _EPOCH_UNITS if seconds == 1 and not file.units[column] else ():
+        if 1e9 < stamps[0] * size < 4e9:
+            return Clock(stamps=stamps * size)
     return Clock(stamps=stamps if seconds == 1 else stamps * seconds)
 
 

@@ -44,6 +44,7 @@ def body(
         [row.line for row in rows],
         decimal,
         grid.separator,
+        {row.line: " ".join(row.cells) for row in asides if layout.first.line < row.line < last},
         warnings=list(left_out(path, asides, footer, layout)),
         remarks=[*formats, *remarks(asides, layout, last)],
     )

@@ -23,7 +23,7 @@ class Clock:
     """When the samples were taken, in s: at `start` and every `step` after it, or at `stamps`.
 
     `epoch` is the date of time zero in s since 1970, if the file has one. Unless it `has_date`,
-    that is only a time of day.
+    that is only a time of day. One that `is_nominal` is only a rate, and yields to a time column.
     """
 
     start: float = 0.0
@@ -31,6 +31,7 @@ class Clock:
     stamps: Floats | None = None
     epoch: float | None = None
     has_date: bool = True
+    is_nominal: bool = False
 
     def seconds(self, count: int) -> Floats:
         return self.start + self.step * np.arange(count) if self.stamps is None else self.stamps

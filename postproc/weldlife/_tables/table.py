@@ -19,6 +19,7 @@ class TextTable(Columns):
     lines: list[int]
     decimal: str | None
     separator: str
+    comments: dict[int, str]  # those between the rows, by line
 
     def cells(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]

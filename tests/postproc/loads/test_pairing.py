@@ -226,3 +226,60 @@ def test_a_missing_first_time_is_named(tmp_path):
     (tmp_path / "run.csv").write_text("time,pull\nNaN,1\n0.1,2\n0.2,1\n")
     history = assemble({"pull": (read_history(tmp_path / "run.csv"), 1)})
     assert "line 2 (data row 1): the time is missing" in history.warnings[0]
+
+
+@pytest.mark.parametrize("rate", [20, 25])
+def test_a_time_vector_says_more_than_the_files_one_rate(tmp_path, rate):
+    arrays = {"lift": EARLY, "lift_time": EARLY, "pull": LATE, "pull_time": LATE}
+    np.savez(tmp_path / "run.npz", fs=rate, **arrays)
+    signals = paired(read_history(tmp_path / "run.npz")).signals
+    assert signals["lift"] == pytest.approx(signals["pull"])
+
+
+def test_a_rate_stands_against_time_in_another_unit(tmp_path):
+    np.savez(tmp_path / "run.npz", fs=20, time=1000 * EARLY, lift=EARLY, pull=EARLY)
+    assert paired(read_history(tmp_path / "run.npz")).rate == 20
+
+
+def tdms(path, *properties):
+    """Of 40 samples each. The second channel is in every segment, and says nothing."""
+    nptdms = pytest.importorskip("nptdms")
+    with nptdms.TdmsWriter(path) as writer:
+        for own in properties:
+            lift = nptdms.ChannelObject("g", "lift", EARLY, {"wf_increment": 0.05, **own})
+            writer.write_segment([lift, nptdms.ChannelObject("g", "other", EARLY)])
+    file = read_history(path)
+    return assemble({"lift": (file, file.find("lift"))})
+
+
+@pytest.mark.parametrize(
+    ("starts", "end"),
+    [((0, 2, 4), 5.95), ((0, 0, 0), 5.95), ((0, 2.1, 3.9), 5.95), ((0, 2, 8), 9.95)],
+)
+def test_each_tdms_segment_has_its_own_start(tmp_path, starts, end):
+    first = np.datetime64("2025-03-04T10:00:00.000")
+    dates = [first + np.timedelta64(round(1000 * own), "ms") for own in starts]
+    history = tdms(tmp_path / "run.tdms", *({"wf_start_time": own} for own in dates))
+    assert history.origin["duration"] == pytest.approx(end)
+    assert ("gap from 3.95 to 8 s" in " ".join(history.warnings)) == (end > 6)
+
+
+@pytest.mark.parametrize(
+    ("key", "first", "later"), [("unit_string", "kN", "N"), ("NI_Scale[0]_Linear_Slope", 0.5, 0.25)]
+)
+def test_a_size_that_changes_between_tdms_segments_is_refused(tmp_path, key, first, later):
+    assert len(tdms(tmp_path / "same.tdms", {key: first}, {}, {key: first}).signals["lift"]) == 120
+    with pytest.raises(InputError, match=f"from {first} to {later} at sample 81"):
+        tdms(tmp_path / "run.tdms", {key: first}, {}, {key: later})
+
+
+@pytest.mark.parametrize(
+    "stamp", [lambda t: f"10:00:{int(t):02d}", lambda t: str(1_740_000_000_000 + round(1000 * t))]
+)
+def test_whole_seconds_and_milliseconds_since_1970(tmp_path, stamp):
+    times = np.arange(60, 1000) / 200
+    (tmp_path / "a.csv").write_text("time,lift\n" + "".join(f"{stamp(t)},{t}\n" for t in times))
+    columns = {"lift": (read_history(tmp_path / "a.csv"), 1)}
+    assert assemble(columns).rate == pytest.approx(200, rel=1e-6)
+    if ":" in stamp(0):
+        assert assemble(columns, window=(2, 4)).signals["lift"][[0, -1]] == pytest.approx([2, 4])

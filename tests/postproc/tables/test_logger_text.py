@@ -221,3 +221,9 @@ def test_statistics_below_labelled_samples_are_no_samples(load):
     file = load(f"section,pull\n{rows}Max,5.5\nMin,0.5\nCount,6\n")
     assert file.values(file.find("pull")).tolist() == [i + 0.5 for i in range(6)]
     assert "footer" in file.warnings[0]
+
+
+def test_a_comment_does_not_mark_run_outs(load):
+    text = "stress,cycles\n200,2.1e5\n150,6.1e5\n110,1.5e6\n# run-outs\n90,5.1e6\n85,5.2e6\n"
+    with pytest.raises(InputError, match=r"line 5: a comment .* no test is marked"):
+        load(text, lambda path: read_tests(path, "range"))
