@@ -101,6 +101,7 @@ def _parts(
     if name == "throat shear":
         f, m = here.shear[0] * t, here.shear_bending[0] * t**2 / 6
         labels = "shear flow f (N/mm)", "twisting moment m (N mm/mm)"
+    f, m = f * seam.spread, m * seam.spread
     if name == "root bending":
         formula = "f / w + 6 (f e - m) / w²"
         e = float(seam.offset(here.thickness, seam.throat)[0])

@@ -17,8 +17,9 @@ from .model import solver_side
 from .notch_legs import cross_sections
 from .notch_sections import Fit, fit_sections
 
-# A section; the station's leg and face in it; the legs that have stations; the closing leg.
-_Key = tuple[NotchSection, int, int, tuple[int, ...], int | None]
+# A section; the station's leg and face in it; the legs that have stations; the closing leg; and
+# its weld's spread.
+_Key = tuple[NotchSection, int, int, tuple[int, ...], int | None, float]
 
 
 def with_notches(stresses: UnitStresses, criteria: Sequence[Criterion], job: Path) -> UnitStresses:
@@ -34,12 +35,13 @@ def with_notches(stresses: UnitStresses, criteria: Sequence[Criterion], job: Pat
         radius[row], is_stand_in[row] = fit.section.radius, fit.is_stand_in
         is_too_acute[row] |= fit.is_too_acute
         leg = next(number for number, each in fit.legs.items() if each.row == row)
-        key = fit.section, leg, fit.legs[leg].face, tuple(sorted(fit.legs)), fit.closing
+        spread = stresses.seam(stations.weld[row]).spread
+        key = fit.section, leg, fit.legs[leg].face, tuple(sorted(fit.legs)), fit.closing, spread
         groups.setdefault(key, []).append(fit)
     sections = list(dict.fromkeys(key[0] for key in groups))
     with solver_side(job):
         solved = dict(zip(sections, solve_notches(sections), strict=True))
-    found = [_notch(solved[key[0]], key[1], fits, stations) for key, fits in groups.items()]
+    found = [_notch(solved[k[0]], k[1], fits, stations, k[-1]) for k, fits in groups.items()]
     notches = tuple(each for each in found if len(each.factors))
     return replace(stresses, notches=Notches(notches, radius, is_stand_in, is_too_acute))
 
@@ -68,7 +70,9 @@ def _fits(stresses: UnitStresses, stations: Stations) -> Iterator[tuple[int, Fit
                 yield from ((row, fit) for fit in fit_sections(legs, seam, centre))
 
 
-def _notch(solved: NotchFactors, leg: int, fits: Sequence[Fit], stations: Stations) -> Notch:
+def _notch(
+    solved: NotchFactors, leg: int, fits: Sequence[Fit], stations: Stations, spread: float
+) -> Notch:
     """The points that belong to the stations on one leg: their own toe, and their sheet's roots."""
     first, own = fits[0], [fit.legs[leg] for fit in fits]
     rows = np.array([each.row for each in own])
@@ -92,7 +96,7 @@ def _notch(solved: NotchFactors, leg: int, fits: Sequence[Fit], stations: Statio
     return Notch(
         rows,
         np.concatenate([loads.reshape(len(rows), -1, loads.shape[3]), shift[:, None]], axis=1),
-        np.c_[factors, bending_factor * ~is_root],
+        np.c_[factors * np.where(is_root, spread, 1)[:, None], bending_factor * ~is_root],
         is_root,
         bending_factor,
     )

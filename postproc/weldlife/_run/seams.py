@@ -38,7 +38,8 @@ def with_seams(stresses: UnitStresses, job: Job, model: Model) -> UnitStresses:
         if seam.kind in ("T", "cruciform", "corner"):
             # A toe on the line where the mid-surfaces meet is beyond the root already.
             at_joint = np.isin(stations.node[rows], crossings)
-            has_rows = np.any((stations.weld == name) & (stations.location == "throat"))
+            has_rows = any(j.name == name and j.throat for j in model.junctions)
+            has_rows |= bool(np.any((stations.weld == name) & (stations.location == "throat")))
             if joint := next(toe.joint for toe in model.toes if toe.name == name):
                 at_joint = np.full(len(rows), joint.throat is None)
             leg[rows] = seam.throat * 2**0.5 * (has_rows | ~at_joint)
@@ -186,7 +187,7 @@ def _seam(
         bool(junction and junction.is_offset),
         kind == "overlap" and bool(toe.cuts and toe.joint and toe.joint.is_fused and beads.any()),
     )
-    return seam, beads, standing
+    return replace(seam, spread=junction.spread) if junction else seam, beads, standing
 
 
 def _kind(found: list[tuple[bool, str]]) -> str:

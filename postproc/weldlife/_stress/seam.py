@@ -31,6 +31,8 @@ class Seam:
     stitched: bool = False
     is_offset: bool = False  # the model passes the load through a one-sided throat
     lacks_gap: bool = False  # a lap whose solids are joined behind its fillets too
+    # From the line loads at the toe to those in the throat. A toe curls round a stitch's ends.
+    spread: float = 1.0
 
     @property
     def is_relieved(self) -> bool:

@@ -53,7 +53,8 @@ def throat_stress(stations: Stations, seam: Seam, throat: float) -> ThroatStress
     if seam.kind == "overlap":
         moment = np.where(_faces_other_sheet(stations)[:, None], -moment, moment)
     root = force / width + 6 * (force * seam.offset(t, throat) - moment) / width**2
-    return ThroatStress(normal * loaded, root * (loaded & ~two), shear * loaded)
+    factor = loaded * seam.spread
+    return ThroatStress(normal * factor, root * factor * ~two, shear * factor)
 
 
 def _faces_other_sheet(stations: Stations) -> Mask:

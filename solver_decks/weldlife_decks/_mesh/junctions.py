@@ -49,6 +49,7 @@ class Junction:
     either_is_cut: bool = False  # the drawing does not show which sheet runs through
     sides: int | None = None  # how many beads join the sheet that ends here, 1 or 2
     is_offset: bool = False  # the rows of its one-sided fillet lie in the throat
+    spread: float = 1.0  # the width of its toes in the sheet that ends, over its length
     is_fused: bool = False  # the solids have no root, so its penetration is not known
     toes: Floats | None = None  # [n, 2, 3] of solids: the lines that are assessed
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.arrays import Floats, Mask, angle, dot, norm, unit
+from .._base.arrays import Floats, Mask, angle, distance_from, dot, norm, unit
 from .._base.errors import ModelError, place
 from .._base.spec import WeldRule
 from .._cad.seams import Seam
@@ -275,3 +275,22 @@ def _lying(seam: Seam, throat: float, rule: WeldRule) -> tuple[Root, Root]:
         # The weld fills the hole, and the lower sheet cracks round it.
         flanks = _flank(way, 2 * hole_radius(seam)), _flank(-way, 0.0)
     return first, Root(seam.second, seam.end, flanks, way, False)
+
+
+def toe_overhang(bead: Bead, beads: list[Bead], sheet: Sheet) -> float:
+    """By how many mm the toe in a standing sheet reaches past the bead's ends.
+
+    It curls round an end where the sheet's edge goes on unwelded. The load that crosses the toe
+    there passes through the bead too.
+    """
+    seam, root = bead.seam, bead.roots[0]
+    if seam.closed or seam.kind != "standing" or not root.flanks:
+        return 0.0
+    toe = np.nan_to_num(root.flanks[0].toe[[0, -1]])
+    wanted = seam.start[[0, -1]] + seam.tangent[[0, -1]] * (toe * [-1, 1])[:, None]
+    reach = toe - norm(sheet.nearest(wanted).point - wanted)
+    for other in beads:
+        if other is not bead and seam.first in (other.seam.first, other.seam.second):
+            apart = distance_from(seam.start[[0, -1]], other.seam.line_on(seam.first))
+            reach = np.minimum(reach, apart / 2)
+    return float(reach[reach > 0.2 * toe].sum())

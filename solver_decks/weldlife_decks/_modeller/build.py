@@ -14,7 +14,7 @@ from .._cad.sources import Source, load
 from .._mesh.topology import Topology
 from .._mesh.welded import Body, Sketch, WeldedMesh
 from .assembly import assemble
-from .beads import Bead, plan_beads
+from .beads import Bead, plan_beads, toe_overhang
 from .checks import covered_toes, merit, quality_warnings, refuse_lumps
 from .elements import leans, second_order, station_table
 from .expansion import bearable_sections
@@ -208,7 +208,7 @@ def _mesh(
         band,
         table,
         _named_nodes(source, topology) | of_body,
-        _with_sizes(found.sketch, beads),
+        _with_sizes(found.sketch, beads, found.sheets),
         [],
         np.array([element.stiffness for element in elements]),
         offset,
@@ -235,15 +235,18 @@ def _named_nodes(source: Source, topology: Topology) -> dict[str, Ints]:
     return named
 
 
-def _with_sizes(sketch: Sketch, beads: list[Bead]) -> Sketch:
-    junctions = list(sketch.junctions)
-    beads = sorted((bead for bead in beads if bead.widths), key=lambda bead: -bead.throat)
-    centred = {bead.weld for bead in beads if bead.inclined or not bead.is_offset}
+def _with_sizes(sketch: Sketch, beads: list[Bead], sheets: list[Sheet]) -> Sketch:
+    junctions, by_weld = list(sketch.junctions), dict[int, list[Bead]]()
     for bead in beads:
-        junctions[bead.weld] = replace(
-            junctions[bead.weld],
-            throat=bead.throat,
-            sides=bead.sides,
-            is_offset=bead.weld not in centred,
+        if bead.widths:
+            by_weld.setdefault(bead.weld, []).append(bead)
+    for weld, own in by_weld.items():
+        overhang = sum(toe_overhang(bead, beads, sheets[bead.seam.first]) for bead in own)
+        junctions[weld] = replace(
+            junctions[weld],
+            throat=min(bead.throat for bead in own),
+            sides=max(bead.sides for bead in own),
+            is_offset=all(bead.is_offset and not bead.inclined for bead in own),
+            spread=round(1 + overhang / sum(bead.seam.length for bead in own), 3),
         )
     return replace(sketch, junctions=junctions)

@@ -20,8 +20,9 @@ from .._cad.sources import Source
 from .._mesh import junctions as reasons
 from .._mesh.junctions import Junction, apply_rules, closes_in_mirrors, label_junctions
 from .creases import creases
-from .declared import stitched, with_drawn_beads
+from .drawn_beads import with_drawn_beads
 from .kinds import are_close, as_junction, hole_radius, is_plug, weld_groups
+from .stitches import stitched
 
 
 @dataclass(frozen=True, eq=False)
