@@ -1,6 +1,6 @@
 """The lines along which beads are laid, and each bead's section along its line."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,11 @@ from ..beads import WEDGE
 # In the throat: the least height of a bead in a flat corner, where it is then convex.
 _LEAST_HEIGHT = 0.5
 _EDGES = SOLID_TYPES["C3D10"][0][1]
+# A section's vertices are the root, three round it, and the first toe, the crown and the other toe.
+_TRIANGLES = (0, 1, 2), (0, 2, 3), (1, 2, 4), (2, 4, 5), (2, 3, 6), (2, 5, 6)
+_LEGS = (0, 1, 4), (0, 3, 6)
+# In legs: the least and the greatest size of the elements round the root.
+_CORE = 0.2, 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,7 @@ class Path:
     corners: Floats
     bodies: tuple[int, int]  # of the first face, and of the other
     closed: bool
+    core: float  # in legs, the size of the elements round the root
 
     @property
     def toes(self) -> Floats:
@@ -171,7 +177,9 @@ def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
     lack = _LEAST_HEIGHT * np.minimum(throat, leg) - dot(middle - root, outward)
     crown = middle + outward * (np.maximum(lack, 0) * (opening > 100))[:, None]
     bodies = int(skin.body[face[0]]), int(skin.body[other[0]])
-    return Path(np.stack([root, toes[0], crown, toes[1]], axis=1), bodies, closed)
+    # Their midside nodes are the first that follow the first face, which starts above any gap.
+    core = float(np.clip(2 * np.median(norm(edge - root) / leg), *_CORE))
+    return Path(np.stack([root, toes[0], crown, toes[1]], axis=1), bodies, closed, core)
 
 
 def _room(line: Floats, offset: Floats) -> Floats:
@@ -193,17 +201,19 @@ def _stitches(path: Path, stitch: Stitch) -> list[Path]:
         count = max(1, round((high - low) / np.diff(along).mean() / 2))
         places = np.linspace(low, high, 2 * count + 1)
         own = interpolate(places, along, path.corners.reshape(len(along), -1))
-        parts.append(Path(own.reshape(-1, 4, 3), path.bodies, False))
+        parts.append(replace(path, corners=own.reshape(-1, 4, 3), closed=False))
     return parts
 
 
 def as_tetrahedra(path: Path) -> tuple[Floats, Ints, Ints]:
     """The points, the C3D10, and for each point the face that it lies on: 0, 1, or -1 for none.
 
-    A section is two triangles, with the throat between them. The root lies on the second face.
+    The root can follow only one body, the second. So the first is free as far as the next node, and
+    small elements round the root keep that from lengthening the slit.
     """
-    vertices = path.corners
-    root, first, crown, second = vertices.swapaxes(0, 1)
+    root, first, crown, second = path.corners.swapaxes(0, 1)
+    inner = root[:, None] + path.core * (path.corners[:, 1:] - root[:, None])
+    vertices = np.concatenate([root[:, None], inner, path.corners[:, 1:]], axis=1)
     count = len(root) - path.closed
     index: dict[tuple[int, int, int], int] = {}
 
@@ -213,7 +223,7 @@ def as_tetrahedra(path: Path) -> tuple[Floats, Ints, Ints]:
 
     cells = []
     for s in range(0, len(root) - 1, 2):
-        for triangle in ((0, 1, 2), (0, 2, 3)):
+        for triangle in _TRIANGLES:
             ladder = [(s, k) for k in triangle] + [(s + 2, k) for k in triangle]
             for own in (ladder[k : k + 4] for k in range(3)):
                 places = np.array([vertices[vertex] for vertex in own])
@@ -224,6 +234,6 @@ def as_tetrahedra(path: Path) -> tuple[Floats, Ints, Ints]:
     points = (vertices[section, a] + vertices[section, b]) / 2
     # The face is a parabola through the crown.
     bulge = (crown - (first + second) / 2)[section] / 4
-    points += bulge * ((a > 0) & (b == a + 1))[:, None]
-    on_second = np.isin(a, (0, 3)) & np.isin(b, (0, 3))
-    return points, np.array(cells), np.where(on_second, 1, np.where(b == 1, 0, -1))
+    points += bulge * ((a >= 4) & (b == a + 1))[:, None]
+    on_first, on_second = (np.isin(a, leg) & np.isin(b, leg) for leg in _LEGS)
+    return points, np.array(cells), np.where(on_second, 1, np.where(on_first, 0, -1))
