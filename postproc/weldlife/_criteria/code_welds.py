@@ -62,6 +62,17 @@ def weld_warnings(
                 f"the life of the root rests on what was assumed: {', '.join(seam.assumed)}. Give "
                 "`throat`, `sides`, `penetration` and `load_carrying` as drawn."
             )
+        is_ring = seam.closed and seam.kind != "overlap"
+        if (
+            is_ring
+            and seam.is_one_piece
+            and joined["root bending"][rows].sum(axis=1).max() > _NEARLY * worst
+        ):
+            texts.append(
+                "its solids are one piece, so its root is charged with all the moment of its "
+                "one-sided throat's offset. A closed weld takes less, and may last far longer. "
+                "Model the unfused face, or in CAD keep the parts as separate bodies."
+            )
         if seam.kind not in KNOWN_KINDS and not {"toe", "root"} <= seam.detail.keys():
             texts.append(
                 Doubt(

@@ -112,4 +112,7 @@ def _parts(
     else:
         return {labels[0]: f}, f"The stress is f / w, with the throat w = {w:.4g} mm."
     sizes = f"the throat w = {w:.4g} mm and its offset e = {e:.4g} mm"
-    return {labels[0]: f, labels[1]: m}, f"The stress is {formula}, with {sizes}."
+    text = f"The stress is {formula}, with {sizes}."
+    if name == "root bending" and seam.has_meshed_root:
+        text += " Beside a meshed throat, m is the moment that gives that throat's own stress."
+    return {labels[0]: f, labels[1]: m}, text

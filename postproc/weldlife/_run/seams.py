@@ -15,6 +15,7 @@ from .._job.model_schema import MeshedModel
 from .._job.schema import WeldFacts
 from .._stress.beside import bending_slope, stress_at
 from .._stress.seam import UNKNOWN, Seam
+from .._stress.throat import bending_from_throats
 from .._stress.unit import Stations, UnitStresses
 from .deck_joints import STRAIGHT, Side, look_behind
 
@@ -48,6 +49,12 @@ def with_seams(stresses: UnitStresses, job: Job, model: Model) -> UnitStresses:
         rough = bending_slope(stresses.surface, model.mesh.points, own.element, own.face, own.axes)
         slope[own.index] = _smoothed(rough, stresses.segments_of(own)[:, :2])
     bending = stations.bending - slope * (leg * (beads > 0))[:, None]
+    for name, seam in seams.items():
+        if seam.has_meshed_root:
+            toes = stations.take((stations.weld == name) & (beads == 1))
+            throats = stations.take((stations.weld == name) & (stations.location == "throat"))
+            found, values = bending_from_throats(toes, throats)
+            bending[toes.index[found]] = values
     return replace(
         stresses,
         stations=replace(stations, beads=beads, root_bending=bending, bending_slope=slope),
@@ -61,7 +68,7 @@ def seam_warnings(stresses: UnitStresses) -> list[str]:
     welds = [
         name
         for name, seam in stresses.seams.items()
-        if seam.lacks_gap and math.isfinite(seam.penetration)
+        if seam.kind == "overlap" and seam.is_one_piece and math.isfinite(seam.penetration)
     ]
     return [
         Unproven(
@@ -172,6 +179,8 @@ def _seam(
         # A stretch that has a toe on one face only has one bead.
         _, place, faces = np.unique(own.node, return_inverse=True, return_counts=True)
         beads = np.minimum(beads, faces[place])
+    is_solid = bool(toe.cuts)
+    has_slit = bool(is_solid and toe.joint and not toe.joint.is_fused)
     seam = Seam(
         kind,
         throat,
@@ -184,8 +193,9 @@ def _seam(
         facts.detail.model_dump(exclude_defaults=True) if facts.detail else {},
         tuple(assumed),
         bool(junction and junction.stitched),
-        bool(junction and junction.is_offset),
-        kind == "overlap" and bool(toe.cuts and toe.joint and toe.joint.is_fused and beads.any()),
+        is_offset=is_solid or bool(junction and junction.is_offset),
+        is_one_piece=bool(is_solid and not has_slit and beads.any()),
+        has_meshed_root=has_slit and kind != "overlap",
     )
     return replace(seam, spread=junction.spread) if junction else seam, beads, standing
 

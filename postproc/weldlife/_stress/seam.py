@@ -33,6 +33,9 @@ class Seam:
     lacks_gap: bool = False  # a lap whose solids are joined behind its fillets too
     # From the line loads at the toe to those in the throat. A toe curls round a stitch's ends.
     spread: float = 1.0
+    is_offset: bool = False  # the model passes the load through a one-sided throat, or is solid
+    is_one_piece: bool = False  # its solids are joined behind its fillets too
+    has_meshed_root: bool = False  # its stations in the throat have all the load; not of a lap
 
     @property
     def is_relieved(self) -> bool:
@@ -55,7 +58,8 @@ class Seam:
         """The lever of a sheet's force about a one-sided throat, mm; see `throat_stress`.
 
         A ring relieves its throat of that moment. If the model has the throat's offset, the relief
-        is in the sheet's own moment already.
+        is in the sheet's own moment already. Solids of one piece lack it, and so err on the safe
+        side: under a soft plate, a ring's root may keep most of that moment.
         """
         if self.kind == "overlap":
             return (throat + self.penetration - thickness) / 2

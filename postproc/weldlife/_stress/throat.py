@@ -57,6 +57,28 @@ def throat_stress(stations: Stations, seam: Seam, throat: float) -> ThroatStress
     return ThroatStress(normal * factor, root * factor * ~two, shear * factor)
 
 
+def bending_from_throats(toes: Stations, throats: Stations) -> tuple[Mask, Floats]:
+    """Which toes of a one-sided weld have a meshed throat beside them, and their `root_bending`.
+
+    It is that for which `throat_stress` gives the stress s at the root of that throat, of size a:
+    m = f (t + a) / 2 - (s - f / a) a^2 / 6. So another throat can be tried under the same loads.
+    """
+    from scipy.spatial import KDTree
+
+    roots = throats.take(throats.face > 0)
+    if not (len(roots) and len(toes)):
+        return np.zeros(len(toes), dtype=bool), toes.bending[:0]
+    apart, nearest = KDTree(roots.position).query(toes.position)
+    roots = roots.take(nearest)
+    # The two toes of a fillet are two throats apart, and its stations about a thickness.
+    is_beside = apart < 3 * roots.thickness + toes.thickness
+    is_beside &= np.abs(np.sum(roots.axes[:, 1] * toes.axes[:, 1], axis=1)) > 0.8
+    t, a = toes.thickness[:, None], roots.thickness[:, None]
+    force = toes.membrane * t
+    moment = force * (t + a) / 2 - (roots.structural - force / a) * a**2 / 6
+    return is_beside, (6 * moment / t**2)[is_beside]
+
+
 def _faces_other_sheet(stations: Stations) -> Mask:
     """Of a lap joint's stations, those on the face that lies on the sheet that runs through."""
     from scipy.spatial import KDTree

@@ -11,7 +11,7 @@ from .._mesh.junctions import FOLD, NO_THICKNESS, OUTLINE, Junction
 from . import flanks as flank
 from .far_face import bare_sections
 from .flanks import CREASE, ROUNDING, Flanks
-from .joined import joined_faces, lies_joined, tie_roots
+from .joined import ends_free, joined_faces, lies_joined, tie_roots
 from .roles import (
     EDGE,
     PLATE,
@@ -255,12 +255,17 @@ def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | No
     cuts["toe"] = others + [_above_lower_plate(corners, cut, toe_pairs) for cut in on_top]
     chosen = [line for line, ends in toes if ends] or [line for line, _ in toes] or lines
     throats = [cut.depth for cut in cuts["throat"]]
+    is_fused = not throats or any(lies_joined(skin, corners.joined, cut) for cut in on_top)
+    # A bead that is a body of its own has a throat even where the metal behind it is fused.
+    if not is_fused and kind != "overlap":
+        standing = [cut for cut in cuts["toe"] if cut.ending]
+        is_fused = bool(standing) and not any(ends_free(skin, corners.joined, c) for c in standing)
     junction = replace(
         _junction(kind, chosen),
         left_out=reason,
         throat=float(np.median(np.concatenate(throats))) if throats else _throat(corners, rows),
         sides=_sides(corners, ends_at if len(ends_at) else on_toes) if has_bead else None,
-        is_fused=not throats or any(lies_joined(skin, corners.joined, cut) for cut in on_top),
+        is_fused=is_fused,
         toes=np.concatenate([np.zeros((0, 2, 3)), *(cut.segments for cut in cuts["toe"])]),
     )
     beads = np.flatnonzero(np.isin(skin.patch, bead[rows]))

@@ -14,7 +14,7 @@ PLATE, EDGE, BEAD, HIDDEN, UNKNOWN, OTHER = range(6)
 # In thicknesses: the least width of a plate's face, and of a block's.
 _PLATE_WIDTH, _BLOCK_WIDTH = 0.9, 0.25
 # mm: how far from its corner a face is probed, and the widest gap that counts as a root's.
-_STEP, _ROOT_GAP = 0.3, 2.5
+_STEP, ROOT_GAP = 0.3, 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,7 +82,7 @@ def is_hidden(skin: Skin, flanks: Flanks) -> Mask:
     """Covered by other metal, or facing it across a root's gap."""
     slack = 0.02 + 0.02 * patches.sizes(skin.mesh, flanks.face)[:, None]
     start = flanks.middle + _STEP * flanks.inward - slack * flanks.normal
-    hits = skin.rays.entering(start, flanks.normal, _ROOT_GAP + slack[:, 0])
+    hits = skin.rays.entering(start, flanks.normal, ROOT_GAP + slack[:, 0])
     hidden = (angle(hits.normal, -flanks.normal) < 15) | (flanks.turn > 160)
     # So is the face across the corner, which may be the gap's narrow end.
     edges = np.unique(np.sort(flanks.nodes[:, ::2], axis=1), axis=0, return_inverse=True)[1].ravel()
