@@ -191,6 +191,37 @@ def tube(wall=8.0):
     return Joint(rim, {"TOP": (on(Z, 120), (0, 0, 120))}, steps, 0.3)
 
 
+def capped_tube(gap=0.05):
+    """A tube of 76 x 6 mm, pulled with 40 kN, on a cap of 9 mm that is held at its bore. One fillet
+    of 4.2 mm joins them, and with no `gap` they are one piece.
+    """
+    leg = 4.2 * 2**0.5
+    foot = [(32, gap), (38, gap), (38, 0)] if gap else [(32, 0)]
+    section = [(14, -9), (55, -9), (55, 0), (38 + leg, 0), (38, leg), (38, 50), (32, 50), *foot]
+    points = [occ.addPoint(r, 0, z) for r, z in (*section, (14, 0))]
+    lines = [occ.addLine(points[i - 1], points[i]) for i in range(len(points))]
+    face = [(2, occ.addPlaneSurface([occ.addCurveLoop(lines)]))]
+    occ.revolve(face, 0, 0, 0, 0, 0, 1, 2 * np.pi)
+    occ.remove(face)
+    bore = lambda points: np.hypot(*points.T[:2]) < 14.01  # noqa: E731
+    return Joint(bore, {"TOP": (on(Z, 50), (0, 0, 50))}, [("TOP", 4e4 * Z, 0 * X)], 0.3)
+
+
+def gussets_eighth(thickness):
+    """Of a strip of 100 mm under 100 MPa, with a gusset of 150 x 50 mm in its plane on each edge,
+    and fillets of 8 mm at their ends.
+    """
+    outline = [(0, 0), (200, 0), (200, 50), (83, 50), (75, 58), (75, 100), (0, 100)]
+    prism([(x, y, 0) for x, y in outline], thickness / 2 * Z)
+    sets = {
+        "MY": lambda p: on(Y, 0)(p) & (p[:, 0] < 199),
+        "MZ": lambda p: on(Z, 0)(p) & (p[:, 0] < 199),
+    }
+    sets["TOE"] = lambda p: on(X, 83)(p) & on(Y, 50)(p)
+    grips = {"END": (on(X, 200), (200, 25, thickness / 4))}
+    return Joint(on(X, 0), grips, [("END", 2500 * thickness * X, 0 * X)], 0.3, sets=sets)
+
+
 def gusset():
     """100 x 40 x 10 mm on a plate of 300 x 80 x 10 mm, with fillets of 7 mm all round."""
     loops = []

@@ -84,17 +84,19 @@ def ring_warnings(
 ) -> list[str]:
     """A tube's wall takes part of a one-sided throat's eccentric moment, which no section shows.
 
-    Where the root is meshed, that part is in the wall's line loads.
     `toe_damage` is the worst toe's, at the highest survival.
     """
     weld = str(stations.weld[result.worst])
     seam, damage = stresses.seam(weld), result.damage[result.highest_survival][result.worst]
     is_ring = seam.closed and seam.kind != "overlap" and stations.beads[result.worst] == 1
-    if seam.has_meshed_root or not (is_ring and damage > Estimate.notable * toe_damage > 0):
+    if not (is_ring and damage > Estimate.notable * toe_damage > 0):
         return []
+    remedy = 'Compare with `criterion = "code"`, which has the stress of the meshed throat.'
+    if not seam.has_meshed_root:
+        remedy = "Solids with the unfused face show how much it takes."
     return [
         f"the root of weld {weld} is charged with all the moment of its one-sided throat's offset. "
         "A closed weld takes less, so the life may be longer, up to the toes' "
         f"{format_life(result.critical_damage / toe_damage)} at {result.highest_survival}%. "
-        "Solids with the unfused face show how much it takes."
+        + remedy
     ]

@@ -23,6 +23,6 @@ def coverage_warnings(
     if parent and has_unread_solids:
         warnings.append(
             "the deck's solids are of a type without surface stress, and only its shells "
-            "are assessed. Use C3D10, C3D20R or C3D8I."
+            "are assessed. Use C3D10 or C3D20R."
         )
     return list(map(Doubt, warnings))

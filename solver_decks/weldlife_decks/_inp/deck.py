@@ -237,13 +237,12 @@ def _solid_mesh(
     types = np.array([entities.elements[i][0] for i in ids])
     if unfit := set(types.tolist()) - SOLID_TYPES.keys():
         raise ModelError(
-            f"{path}: {min(unfit)} elements give no stress at the surface. Use C3D10, C3D20R or "
-            "C3D8I."
+            f"{path}: {min(unfit)} elements give no stress at the surface. Use C3D10 or C3D20R."
         )
     if stiff := set(types.tolist()) & set(STIFF_IN_BENDING):
         entities.warnings.append(
             f"{path.name}: {min(stiff)} elements are too stiff in bending and can give far too "
-            "low a stress at the surface. Use C3D10, C3D20R or C3D8I."
+            "low a stress at the surface. Use C3D10 or C3D20R."
         )
     sections = _sections(cards, entities, "SOLIDSECTION", units)
     if bare := [i for i in ids if i not in sections]:

@@ -4,7 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints
+from .._base.arrays import Floats, Ints, norm
+
+# mm: the depth of the section under a plate's edge, where the stress does not depend on the plate's
+# thickness. This is two elements of the IIW's coarse mesh for such a toe, its type b.
+EDGE_DEPTH = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,12 +27,25 @@ class Cut:
     body: int  # of the connected solids, the one that is cut
     closed: bool
     ending: bool = False  # its sheet ends at the weld, so that its load crosses the throat
-    # On a plate's edge, that plate's thickness. The section then fades out with depth.
+    # On a plate's edge, that plate's thickness. The section then fades out over `EDGE_DEPTH`.
     edge: float = 0.0
     # How far ahead of the line the section lies, to clear an oblique tied end or a far bead.
     ahead: float = 0.0
     # Of a throat, whose line is the root: across the root's slit, towards the assessed side.
     slit: Floats | None = None
+
+    @property
+    def is_round_bar(self) -> bool:
+        """Whether its sections all meet at an axis."""
+        turn, length = (norm(np.diff(own, axis=0)).sum() for own in (self.normals, self.points))
+        return bool(not self.edge and turn / length * self.depth.min() > 0.7)
+
+    @property
+    def needed_size(self) -> float:
+        """Of its elements, mm: one thickness; but less in a round bar, or on a thick edge."""
+        if self.edge:
+            return min(self.edge, EDGE_DEPTH / 2)
+        return float(self.depth.min()) * (0.4 if self.is_round_bar else 1.0)
 
     @property
     def segments(self) -> Floats:

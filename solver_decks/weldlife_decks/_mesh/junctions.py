@@ -24,9 +24,20 @@ NO_BEAD = "the file has beads along this seam, but none there"
 ONE_PIECE = "it lies within one piece of metal, such as a rolled section"
 NO_THICKNESS = "the thickness under this corner cannot be told"
 OUTLINE = "it is a sharp corner in a plate's outline"
+SHOULDER = "it is a shoulder of one round body"
 FLARE = "a bend lies on another body, and solids get no bead there unless it is drawn"
 # All are listed, and only the first are warned of.
-PROBABLY_NO_WELD = (GAP, FOLD, CLEARANCE, POINT_CONTACT, PLUGGED, NO_THICKNESS, OUTLINE, FLARE)
+PROBABLY_NO_WELD = (
+    GAP,
+    FOLD,
+    CLEARANCE,
+    POINT_CONTACT,
+    PLUGGED,
+    NO_THICKNESS,
+    OUTLINE,
+    FLARE,
+    SHOULDER,
+)
 SURELY_NO_WELD = (NOTCH, LAP_SIDE, NO_ROOM, INSIDE, HOLE, NO_BEAD, ONE_PIECE)
 
 

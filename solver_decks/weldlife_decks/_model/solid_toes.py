@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, dot, norm, unit
+from .._base.arrays import Floats, Ints, Mask, distance_from, dot, unit
 from .._base.errors import ModelError, Unproven, place
 from .._base.spec import NamedToe, WeldRule
 from .._inp.cards import parse_number
@@ -15,7 +15,7 @@ from .._inp.links import rigid_nodes
 from .._inp.steps import Step
 from .._mesh.cuts import Cut
 from .._mesh.fields import Block
-from .._mesh.junctions import Junction, label_order
+from .._mesh.junctions import SHOULDER, Junction, label_order
 from .._mesh.solids import STIFF_IN_BENDING
 from .._stress.cut_forces import CutMesh
 from .._stress.solid_toe import CutStress, cut_stress
@@ -97,10 +97,17 @@ def built_toes(deck: Deck, junctions: list[Junction]) -> tuple[list[Toe], list[J
     points = [junctions[i].segments.mean(axis=1) for i in numbers]
     tree = KDTree(np.vstack([np.zeros((0, 3)), *points]))
     owner = np.repeat(numbers, list(map(len, points)))
+    unwelded = [
+        j.segments for j in junctions if j.left_out == SHOULDER or (j.left_out and j.rule >= 0)
+    ]
+    unwanted = np.concatenate([np.full((1, 2, 3), 1e9), *unwelded])
     cuts: dict[int, dict[str, list[Cut]]] = {}
     joints: dict[int, Junction] = {}
     for weld in sorted(welds, key=lambda own: -own.junction.length):
         for location, cut in ((key, cut) for key, own in weld.cuts.items() for cut in own):
+            # On a thick bar, a shoulder may lie within a weld's reach.
+            if np.median(distance_from(cut.points, unwanted)) < 0.1 * cut.depth.min():
+                continue
             apart, nearest = tree.query(cut.points)
             number = int(np.bincount(owner[nearest]).argmax())
             is_near = np.median(apart) < 2 * cut.depth.max() + 3 * (weld.junction.throat or 0)
@@ -265,16 +272,9 @@ def _mirror_warnings(deck: Deck, mesh: CutMesh, toe: Toe) -> list[str]:
     return []
 
 
-def _needed_size(cut: Cut) -> float:
-    """One thickness; but less in a round bar, whose sections all meet at its axis."""
-    depth = float(cut.depth.min())
-    curvature = norm(np.diff(cut.normals, axis=0)).sum() / norm(np.diff(cut.points, axis=0)).sum()
-    return cut.edge or (0.4 * depth if curvature * depth > 0.7 else depth)
-
-
 def _mesh_warnings(deck: Deck, toe: Toe, solved: list[CutStress]) -> list[str]:
     kinds = set(deck.mesh.element_types[np.concatenate([cut.faces for cut in toe.cuts])].tolist())
-    thickness = list(map(_needed_size, toe.cuts))
+    thickness = [cut.needed_size for cut in toe.cuts]
     if stiff := kinds & set(STIFF_IN_BENDING):
         return [
             Unproven(

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from .._base.arrays import Floats, Ints, Mask, angle, components, dot, norm, unit
-from .._mesh.cuts import Cut
+from .._mesh.cuts import EDGE_DEPTH, Cut
 from .._mesh.junctions import FOLD, NO_THICKNESS, OUTLINE, Junction
 from . import flanks as flank
 from .far_face import bare_sections
@@ -129,7 +129,10 @@ def with_thickness(skin: Skin, weld: SolidWeld, thickness: float) -> SolidWeld:
     if not weld.cuts:
         cuts = [toe_cut(skin, own, np.full(len(own.rows), thickness), False) for own in weld.lines]
         return replace(weld, cuts={"toe": cuts})
-    toes = [replace(c, depth=np.full_like(c.depth, thickness)) for c in weld.cuts["toe"]]
+    toes = []
+    for cut in weld.cuts["toe"]:
+        depth = min(thickness, EDGE_DEPTH) if cut.edge else thickness
+        toes.append(replace(cut, depth=np.full_like(cut.depth, depth)))
     return replace(weld, cuts=weld.cuts | {"toe": toes})
 
 
@@ -152,7 +155,18 @@ def named_cuts(corners: Corners, nodes: Ints, faces: Ints, thickness: float | No
         depth = plate_thickness(skin, flanks, skin.patch_thickness(patch)[which])
     lines = trace_lines(flanks, np.flatnonzero(depth > 0), skin.body[flanks.face], depth)
     cuts = [toe_cut(skin, line, depth[line.rows], False) for line in lines]
-    return corners.with_bare_sections(cuts)
+    return corners.with_bare_sections([_across_edge(corners, cut) for cut in cuts])
+
+
+def _across_edge(corners: Corners, cut: Cut) -> Cut:
+    """A named toe on a plate's edge has that edge's section, not one through the plate's width."""
+    flanks, roles = corners.flanks, corners.roles
+    is_own = np.isin(flanks.nodes[:, ::2], cut.nodes).all(axis=1) & np.isin(flanks.face, cut.faces)
+    rows = np.flatnonzero(is_own & (roles.role == EDGE))
+    if len(rows) <= len(cut.faces) / 2:
+        return cut
+    depth = np.minimum(cut.depth, np.median(roles.depth[rows]).round(3))
+    return replace(cut, depth=depth, edge=float(np.median(roles.thickness[rows])))
 
 
 def _across(corners: Corners, lines: list[ToeLine]) -> Ints:

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Ints, Mask, angle, dot, norm, unit
 from .._mesh import patches
+from .._mesh.cuts import EDGE_DEPTH
 from .flanks import CREASE, LANDING, RISER, ROUNDING, Flanks
 from .skin import THICKEST, Skin
 
@@ -15,6 +16,8 @@ PLATE, EDGE, BEAD, HIDDEN, UNKNOWN, OTHER = range(6)
 _PLATE_WIDTH, _BLOCK_WIDTH = 0.9, 0.25
 # mm: how far from its corner a face is probed, and the widest gap that counts as a root's.
 _STEP, ROOT_GAP = 0.3, 2.5
+# mm from toe to toe: a longer slope in a plate's edge is a part of its outline.
+_WIDEST_BEAD = 30.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +50,16 @@ def judge_flanks(skin: Skin, flanks: Flanks) -> Roles:
     is_plate &= ~((rises > 0.5 * whole) & (skin.width < 3 * usual))
     is_ledge = ~is_plate & (stops > toes / 2)
     is_bead = ~is_plate & ~is_ledge & (toes > 0.35 * whole)
-    is_rim = skin.border((creases.turn < 0)[:, None] & is_plate[beside[:, ::-1]]) > 0.3 * whole
+    rim = skin.border((creases.turn < 0)[:, None] & is_plate[beside[:, ::-1]])
+    is_rim = rim > 0.3 * whole
+    # On a thin plate's edge a bead is longer than it is wide: two toes, and the plate's two faces.
+    is_across = ~is_plate & ~is_ledge & (toes > 0) & (toes + rim > 0.99 * whole)
+    is_across &= rim < 2 * _WIDEST_BEAD
+    # The edge between two such beads has the same border, but is longer than they are.
+    is_between = (is_across | is_bead)[skin.patch[flanks.other]] & sloping
+    is_between &= whole[patch] > whole[skin.patch[flanks.other]]
+    is_across[patch[is_between]] = False
+    is_bead |= is_across
 
     role = np.where(is_rim[patch] | (flanks.turn < 25), OTHER, UNKNOWN)
     is_block = ~is_rim & (skin.width > _BLOCK_WIDTH * usual)
@@ -128,7 +140,7 @@ def _edge_sizes(skin: Skin, flanks: Flanks, is_plate: Mask) -> tuple[Floats, Flo
         is_face = is_plate[skin.patch[hits.face]] & (angle(hits.normal, way) < 25)
         thickness += np.where(is_face, hits.distance, np.nan)
     room = skin.rays.leaving(start, -flanks.normal, THICKEST, body).distance
-    return thickness, np.minimum(2 * thickness, room)
+    return thickness, np.minimum(room, EDGE_DEPTH)
 
 
 def lap_edges(skin: Skin, roles: Roles) -> Mask:

@@ -67,6 +67,7 @@ def test_a_t_joint_however_it_is_drawn(tmp_path, draw, toe, has_root):
     assert summary["left_out"] == []
     check_stem(stations, toe)
     assert "throat" in stations.location or not has_root
+    assert ("no penetration" in weld["assumed"]) != has_root
 
 
 def test_bodies_are_joined_by_their_bead_alone(tmp_path):
@@ -107,7 +108,7 @@ def test_a_boss_needs_no_rigid_and_a_tube_gets_no_bead_inside(tmp_path):
 
 
 def test_a_quarter_of_a_ring_weld_has_the_life_of_the_whole(tmp_path):
-    """It gets no bead inside, and its root no moment from its offset."""
+    """It gets no bead inside, and is checked as a ring."""
 
     def life(mirrors):
         def draw():
@@ -125,7 +126,48 @@ def test_a_quarter_of_a_ring_weld_has_the_life_of_the_whole(tmp_path):
         assert result["place"]["location"] == "root"
         return result["life"]["50"]
 
-    assert life("xy") == pytest.approx(life(""), rel=0.1)
+    # That is 5% in stress, by which a throat's stations differ from mesh to mesh.
+    assert life("xy") == pytest.approx(life(""), rel=0.15)
+
+
+def test_a_laid_bead_holds_a_tube_as_a_fused_one_does(tmp_path):
+    """An axisymmetric model has 208 MPa at the tube's toe and 242 MPa at the root, for 100 kN."""
+
+    def draw():
+        box((-50, -50, -15), (50, 50, 0)), along(chs(76, 6), (0, 0, 0), Z, 70)
+        for body in occ.getEntities(3):
+            occ.intersect([body], [box((0, 0, -50), (60, 60, 80))])
+
+    top = {"plane": {"z": 70}, "point": [0, 0, 70]}
+    path = write(tmp_path, draw, force=(0, 0, 1), load=top, support={"plane": {"z": -15}})
+    job = tomllib.loads(path.read_text())
+    job["model"]["support"] += [{"name": a, "plane": {a: 0}, "symmetry": True} for a in "xy"]
+    path.write_text(tomli_w.dumps(job))
+    stations = run_job(read_job(path), lambda _: None).stresses.stations
+    stress = 25e3 * stations.structural[:, 0]
+    assert np.median(stress[stations.beads > 0]) == pytest.approx(208, rel=0.08)
+    at_root = (stations.location == "throat") & (stations.face > 0)
+    assert np.median(stress[at_root]) == pytest.approx(242, rel=0.1)
+
+
+def test_a_shafts_shoulder_is_no_weld_and_its_foot_is_meshed_finely_enough(tmp_path):
+    def draw():
+        box((-60, -50, -16), (60, 50, 0))
+        steps = [(3, occ.addCylinder(0, 0, z, 0, 0, 60, r)) for z, r in ((0, 25), (60, 18))]
+        occ.fuse(steps[:1], steps[1:])
+
+    summary, stations = solve(tmp_path, draw, load={"plane": {"z": 120}})
+    assert len(summary["welds"]) == 1 and stations.position[:, 2].max() < 20
+    assert "shoulder" in summary["left_out"][0]["reason"]
+    assert "mm at the toes" not in " ".join(summary["warnings"])
+
+
+def test_the_edge_of_a_thick_lug_is_meshed_finely_enough(tmp_path):
+    def draw():
+        box((-60, -40, -25), (60, 40, 0)), box((-25, -11, 0), (25, 11, 70))
+
+    summary, stations = solve(tmp_path, draw, load={"plane": {"z": 70}})
+    assert stations.on_edge.any() and "mm at the toes" not in " ".join(summary["warnings"])
 
 
 def test_flush_ends_are_a_butt_weld(tmp_path):

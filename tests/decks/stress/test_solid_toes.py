@@ -121,6 +121,46 @@ def test_a_toe_on_a_plates_edge_agrees_with_the_iiw_rule_for_it(tmp_path):
     assert ours > 14  # for a nominal 10
 
 
+def solve_eighth(folder, thickness, size, more=TOES):
+    deck = write(decks.gussets_eighth, size, turned=False, thickness=thickness)
+    deck.text = deck.text.replace("HELD,1,3", "HELD,1,1\nMY,2,2\nMZ,3,3")
+    return solve(folder, deck, more)
+
+
+@pytest.mark.parametrize(("thickness", "size"), [(8, 8), (20, 9), (60, 10)])
+def test_the_stress_on_an_edge_does_not_depend_on_the_thickness(tmp_path, thickness, size):
+    """In elements of 1.3 mm, the edge extrapolates from 4, 8 and 12 mm to 200 MPa."""
+    summary, stations, _ = solve_eighth(tmp_path, thickness, size)
+    assert stations.on_edge.all() and summary["left_out"] == []
+    assert stations.structural.max() == pytest.approx(200, rel=0.1)
+
+
+def test_a_thick_edge_needs_small_elements(tmp_path):
+    summary = solve_eighth(tmp_path, 60, 30, CODE)[0]
+    assert "Use 10 mm" in " ".join(summary["warnings"]) and summary["verdict"] == "not shown"
+
+
+def test_a_named_toe_on_an_edge_has_the_section_of_one(tmp_path):
+    named = TOES + '[[weld]]\nname = "mine"\ntoe = "TOE"\nplate = "EALL"\n'
+    stations = solve_eighth(tmp_path, 20, 9, named)[1]
+    assert stations.structural[stations.on_edge].max() == pytest.approx(200, rel=0.1)
+
+
+@pytest.mark.parametrize("gap", [0.05, 0.0])
+def test_a_rings_root_keeps_the_moment_of_its_offset(tmp_path, gap):
+    """An axisymmetric model with elements of 0.08 mm at the root has 257 MPa there, linearised over
+    the throat. Coarse elements stiffen the root, and one piece errs further on the safe side.
+    """
+    summary, stations, _ = solve(tmp_path, write(decks.capped_tube, 9, gap=gap), CODE)
+    result = summary["assessments"]["a"]
+    assert result["mode"] == "root bending"
+    assert 1 < result["stress_max"] / 0.1 / 257 < (1.35 if gap else 3)
+    assert ("solids are one piece" in " ".join(summary["warnings"])) == (not gap)
+    if gap:
+        at_root = stations.structural[(stations.location == "throat") & (stations.face > 0)]
+        assert result["stress_max"] / 0.1 == pytest.approx(at_root.max(), rel=0.02)
+
+
 @pytest.mark.parametrize("size", [8, 5.5])
 def test_the_throat_of_a_single_fillet_carries_the_stems_loads(tmp_path, size):
     summary, stations, _ = solve(tmp_path, write(decks.one_fillet, size))

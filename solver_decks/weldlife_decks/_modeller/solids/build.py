@@ -18,25 +18,31 @@ from .bodies import Meshed, Volume, fuse_overlaps, load_volumes, mesh_volumes, u
 from .joining import Joint, find_joints, tie_terms
 from .paths import as_tetrahedra
 
+# In throats: the size of the elements at a drawn bead's root.
+_AT_ROOT = 0.4
+
 
 def model_solids(drawing: Drawing, filled: bool) -> WeldedMesh:
     """Unless it is `filled`, the mesh has only the bodies' faces."""
     with session():
         volumes, bodies, parts = load_volumes(drawing)
         coarse = mesh_volumes(volumes, drawing.max_element_size, [], False)
+        apart = volumes if len(bodies) > 1 else []
         if (fused := fuse_overlaps(volumes, coarse.skin)) is not volumes:
             volumes, coarse = fused, mesh_volumes(fused, drawing.max_element_size, [], False)
         thickness = np.array([volume.thickness for volume in volumes])
-        first = find_joints(replace(drawing, rules=()), coarse.skin, thickness, False)
+        is_part = np.array([volume in apart for volume in volumes])
+        first = find_joints(replace(drawing, rules=()), coarse.skin, thickness, is_part, False)
         fine = [
-            _refinement(drawing, joint)
+            refinement
             for joint in first
             if joint.thinner and (drawing.rules or not joint.junction.left_out)
+            for refinement in _refinements(drawing, joint)
         ]
         meshed = mesh_volumes(volumes, drawing.max_element_size, fine, filled)
         faces = [(i, face) for i, volume in enumerate(volumes) for face in volume.faces]
         spots = [face.spot for _, face in faces]
-    joints = find_joints(drawing, meshed.skin, thickness, filled)
+    joints = find_joints(drawing, meshed.skin, thickness, is_part, filled)
     labels = [body.names[0] for body in bodies]
     sketch = Sketch(
         [[f"F{k + 1}", *volumes[i].body.names] for k, (i, _) in enumerate(faces)],
@@ -50,16 +56,28 @@ def model_solids(drawing: Drawing, filled: bool) -> WeldedMesh:
     return _with_beads(meshed, volumes, joints, sketch)
 
 
-def _refinement(drawing: Drawing, joint: Joint) -> Refinement:
-    """Elements of one thickness reach past the toes."""
+def _refinements(drawing: Drawing, joint: Joint) -> list[Refinement]:
+    """Elements of one thickness reach past the toes, and smaller ones where a toe needs them."""
     # A drawn bead is tied on by its own nodes, so it needs some across its legs.
     size = drawing.element_size or min(joint.thinner, joint.junction.throat or np.inf)
-    segments = joint.junction.segments
+    throat = max(rule.throat or 0.0 for rule in (drawing.general_rule, *drawing.rules))
+    leg = max(1.5 * throat, joint.thinner)
+    fine = [_along(joint.junction.segments, size, leg + 0.5 * joint.thinner)]
+    for cut in () if drawing.element_size else joint.toes:
+        if (cut.edge or cut.is_round_bar) and cut.needed_size < 0.99 * size:
+            fine.append(_along(cut.segments, cut.needed_size, leg + cut.needed_size))
+    # A root follows one body only, and the other is free as far as the next node. That would soften
+    # a single bead, which has to carry a moment.
+    if len(joint.roots) and joint.junction.sides == 1 and joint.junction.throat:
+        fine.append(_along(joint.roots, min(size, _AT_ROOT * joint.junction.throat), 0.0))
+    return fine
+
+
+def _along(segments: Floats, size: float, reach: float) -> Refinement:
     counts = np.ceil(norm(segments[:, 1] - segments[:, 0]) / size).astype(int) + 1
     points = np.vstack([np.linspace(a, b, n) for (a, b), n in zip(segments, counts, strict=True)])
     kept = np.unique((2 * points / size).round(), axis=0, return_index=True)[1]
-    throat = max(rule.throat or 0.0 for rule in (drawing.general_rule, *drawing.rules))
-    return Refinement(points[kept], size, max(1.5 * throat, joint.thinner) + 0.5 * joint.thinner)
+    return Refinement(points[kept], size, reach)
 
 
 def _with_beads(

@@ -1,14 +1,15 @@
 """Which bodies are welded where, and the ties that join them there and nowhere else."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..._base.arrays import Floats, Ints, angle, components, distance_from, norm
+from ..._base.arrays import Floats, Ints, Mask, angle, components, distance_from, norm
 from ..._base.spec import Drawing
 from ..._cad.contacts import LYING_GAP
 from ..._mesh import junctions as reasons
 from ..._mesh import patches
+from ..._mesh.cuts import Cut
 from ..._mesh.junctions import Junction, apply_rules, label_junctions
 from ..._mesh.rays import curved_faces
 from ..._mesh.solid_places import basis
@@ -27,22 +28,33 @@ _GAP, _FLARE = 0.3, 1.25
 
 @dataclass(frozen=True, eq=False)
 class Joint:
-    """`bonds` [n, 2] has nodes that are fused to another body, and that body."""
+    """`bonds` [n, 2] has nodes that are fused to another body, and that body.
+
+    `toes` are the sections at its corners, before any bead is laid. `roots` [n, 2, 3] are those of
+    its beads that are bodies of their own.
+    """
 
     junction: Junction
     thinner: float
     paths: list[Path]
     bonds: Ints
+    toes: tuple[Cut, ...] = ()
+    roots: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
 
 
-def find_joints(drawing: Drawing, skin: Skin, thickness: Floats, laid: bool) -> list[Joint]:
-    """`thickness` is each body's. Beads and bonds are only worked out if they are to be `laid`."""
+def find_joints(
+    drawing: Drawing, skin: Skin, thickness: Floats, is_part: Mask, laid: bool
+) -> list[Joint]:
+    """`thickness` is each body's, and `is_part` marks those that are one of a file's several.
+
+    Beads and bonds are only worked out if they are to be `laid`.
+    """
     t = thickness[skin.body]
     is_end = skin.width[skin.patch] < 2 * t
     gap, every = np.where(is_end, _GAP * t, LYING_GAP), np.ones(len(skin.mesh.points), dtype=bool)
     corners = find_corners(skin, Bonds(every, ~every, gap, _FLARE * t * is_end))
     welds = [weld for weld in find_solid_welds(corners) if not _only_grazes(corners, weld)]
-    found = [_as_drawn(corners, weld) for weld in welds]
+    found = [_as_drawn(corners, weld, is_part) for weld in welds]
     lines = np.concatenate([np.full((1, 2, 3), 1e9), *(own.segments for own in found)])
     found += _near_misses(skin, t, gap, lines) + _flares(skin, t, lines)
     junctions = apply_rules(label_junctions(found), drawing.rules)
@@ -74,12 +86,21 @@ def find_joints(drawing: Drawing, skin: Skin, thickness: Floats, laid: bool) -> 
             spans = rule.stitch.spans(junction.length, junction.closed)
             length = sum(high - low for low, high in spans)
             junction = replace(junction, stitched=True, length=length, closed=False)
-        joints.append(Joint(junction, thinner, paths, bonds))
+        cuts = tuple(weld.cuts.get("toe", ()))
+        joints.append(Joint(junction, thinner, paths, bonds, cuts, _drawn_roots(corners, weld)))
     # A rule cannot make a weld of what has no corner to lay a bead in.
     rest = zip(junctions[len(welds) :], found[len(welds) :], strict=True)
     return joints + [
         Joint(replace(j, left_out=j.left_out or own.left_out), 0.0, [], none) for j, own in rest
     ]
+
+
+def _drawn_roots(corners: Corners, weld: SolidWeld) -> Floats:
+    """[n, 2, 3]: the edges between the two faces by which a bead lies on other bodies."""
+    skin, flanks = corners.skin, corners.flanks
+    legs = flanks.under[(flanks.kind == RISER) & np.isin(flanks.face, weld.beads)]
+    is_root = np.isin(skin.patch[skin.creases.faces], skin.patch[legs]).all(axis=1) & skin.is_sharp
+    return skin.mesh.points[skin.mesh.side_nodes.reshape(-1, 2)[skin.creases.sides[is_root, 0]]]
 
 
 def _edge_heights(corners: Corners, rows: Ints) -> Floats:
@@ -100,13 +121,26 @@ def _only_grazes(corners: Corners, weld: SolidWeld) -> bool:
     return bool(is_short and (is_round & wide).mean() > 0.5)
 
 
-def _as_drawn(corners: Corners, weld: SolidWeld) -> Junction:
+def _as_drawn(corners: Corners, weld: SolidWeld, is_part: Mask) -> Junction:
     junction = weld.junction
     if junction.kind == "radius":
         return replace(junction, left_out=reasons.ONE_PIECE)
     # Two bodies that touch are welded, whatever their thickness.
     is_contact = any((line.flanks.under >= 0).any() for line in weld.lines)
+    if not is_contact and _is_shoulder(corners, weld, is_part):
+        return replace(junction, left_out=reasons.SHOULDER)
     return replace(junction, left_out="") if is_contact and weld.cuts else junction
+
+
+def _is_shoulder(corners: Corners, weld: SolidWeld, is_part: Mask) -> bool:
+    """A bare corner of one part, between a round bar and a face that is narrower than the bar."""
+    bars = [cut for cut in weld.cuts.get("toe", ()) if cut.is_round_bar and is_part[cut.body]]
+    if not bars or len(weld.beads):
+        return False
+    skin = corners.skin
+    faces = np.concatenate([np.r_[line.flanks.face, line.flanks.other] for line in weld.lines])
+    beside = np.setdiff1d(skin.patch[faces], skin.patch[bars[0].faces])
+    return bool(np.all(skin.width[beside] < 2 * bars[0].depth.max()))
 
 
 def _listed(
