@@ -29,8 +29,6 @@ class Seam:
     detail: dict[str, tuple[str, ...]] = field(default_factory=dict)
     assumed: tuple[str, ...] = ()
     stitched: bool = False
-    is_offset: bool = False  # the model passes the load through a one-sided throat
-    lacks_gap: bool = False  # a lap whose solids are joined behind its fillets too
     # From the line loads at the toe to those in the throat. A toe curls round a stitch's ends.
     spread: float = 1.0
     is_offset: bool = False  # the model passes the load through a one-sided throat, or is solid
