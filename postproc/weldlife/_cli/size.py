@@ -110,6 +110,11 @@ def _print(answer: dict[str, Any]) -> None:
     if not (trials := answer["trials"]):
         return
     best, say = answer["best"], plain_console().print
+    if refused := [own for own in trials if own["verdict"] == "refused"]:
+        first = refused[0]["reasons"][0]
+        say(
+            f"{len(refused)} of {len(trials)} runs were refused. The first: {first}", soft_wrap=True
+        )
     if not best:
         last = trials[-1]
         more = "larger sizes, also of sheets" if answer["complete"] else "more --runs"

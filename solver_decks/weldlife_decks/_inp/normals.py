@@ -6,17 +6,15 @@ scatter the stress at a toe by 10% and more.
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, angle, dot, unit
+from .._base.arrays import Floats, Ints, Mask, angle
 from .._base.errors import some
 from .._mesh import patches
+from .._mesh.steps import at_steps, shared_normals
 from .._mesh.topology import ShellMesh, opposed_pairs, orientation_groups
 from .deck import Deck
 from .surfaces import read_surface
 
 _SMOOTH_ANGLE = 150.0
-# Degrees from their mean. ccx finds the first normals in line, and at one thickness averages
-# the second.
-_IN_LINE, _AVERAGED = 0.2, 10.0
 
 
 def turned_shells(deck: Deck) -> Mask:
@@ -44,29 +42,22 @@ def normal_warnings(deck: Deck, turned: Mask) -> list[str]:
 
 
 def step_normals(deck: Deck) -> dict[int, Floats]:
-    """By node, the one normal of a smooth, curved sheet at a step in its thickness or offset.
-
-    There ccx takes normals over 0.5° apart for a fold, and frees the turn about them. Where they
-    differ only because the mesh is faceted, that turn is a hinge in the sheet, or a mechanism.
-    """
+    """By node, the normal to state at a step of a curved sheet, unless the deck states its own."""
     mesh = deck.mesh
-    if deck.solids or any(card.keyword == "NORMAL" for card in deck.model_cards):
+    if deck.solids:
         return {}
-    section = np.unique(np.c_[mesh.thickness, deck.offsets], axis=0, return_inverse=True)[1].ravel()
+    section = np.unique(mesh.thickness + 1j * deck.offsets, return_inverse=True)[1]
     elements, slots = np.nonzero(mesh.connectivity >= 0)
-    node, seen = mesh.connectivity[elements, slots], np.zeros(len(mesh.points), dtype=np.int64)
-    seen[node] = section[elements]
-    rows = np.flatnonzero(np.isin(node, node[seen[node] != section[elements]]))
-    if not len(rows):
+    node = mesh.connectivity[elements, slots]
+    if not len(rows := at_steps(node, section[elements])):
         return {}
     normals = patches.normals(mesh, patches.at_slots(mesh, elements[rows], slots[rows]))
-    nodes, first, own = np.unique(node[rows], return_index=True, return_inverse=True)
-    normals *= np.where(dot(normals, normals[first][own]) < 0, -1, 1)[:, None]
-    means = unit(np.stack([np.bincount(own, column) for column in normals.T], axis=1))
-    scatter = np.zeros(len(nodes))
-    np.maximum.at(scatter, own, angle(normals, means[own]))
-    is_smooth = (scatter > _IN_LINE) & (scatter < _AVERAGED)
-    return dict(zip(mesh.node_ids[nodes[is_smooth]].tolist(), means[is_smooth], strict=True))
+    means, is_needed = shared_normals(node[rows], normals)
+    cards = (card for card in deck.model_cards if card.keyword == "NORMAL")
+    stated = [row.integer(1) for card in cards for row in card.rows]
+    ids = mesh.node_ids[node[rows]]
+    is_needed &= ~np.isin(ids, stated)
+    return dict(zip(ids[is_needed].tolist(), means[is_needed], strict=True))
 
 
 def _smooth_pairs(mesh: ShellMesh) -> Ints:

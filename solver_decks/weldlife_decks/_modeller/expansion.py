@@ -4,6 +4,7 @@ import numpy as np
 
 from .._base.arrays import Floats, cross, dot, unit
 from .._mesh.elements import solid
+from .._mesh.steps import at_steps, shared_normals
 from .._mesh.topology import SLOTS, Topology
 
 # Of an element's mean Jacobian, what each integration point should keep.
@@ -34,13 +35,16 @@ def _directors(topology: Topology, thickness: Floats, offset: Floats) -> Floats:
     order = np.flatnonzero(nodes.ravel() >= 0)
     order = order[np.argsort(nodes.ravel()[order], kind="stable")]
     node, normals = nodes.ravel()[order], own.reshape(-1, 3)[order]
-    section = (thickness + 1j * offset)[order // 8]
+    section = np.unique(thickness + 1j * offset, return_inverse=True)[1][order // 8]
     total = normals.copy()
     for gap in range(1, int(np.bincount(node).max())):
         rows = np.flatnonzero((node[gap:] == node[:-gap]) & (section[gap:] == section[:-gap]))
         rows = rows[dot(normals[rows + gap], normals[rows]) > _AVERAGED]
         total[rows + gap] += normals[rows]
         total[rows] += normals[rows + gap]
+    if len(rows := at_steps(node, section)):
+        means, is_needed = shared_normals(node[rows], normals[rows])
+        total[rows[is_needed]] = means[is_needed]
     own.reshape(-1, 3)[order] = unit(total)
     return own
 

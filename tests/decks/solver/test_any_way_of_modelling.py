@@ -166,7 +166,8 @@ def test_a_step_in_thickness_across_a_faceted_ridge_is_no_mechanism(tmp_path):
     assert np.sort(membrane[:, 0]) == pytest.approx([50] * 10 + [100] * 10, rel=0.02)
 
 
-def test_a_step_in_the_thickness_of_a_coarse_tube_is_no_hinge(tmp_path):
+@pytest.mark.parametrize("stated", ["", "*NORMAL\n1,1,0,-1,0\n"])
+def test_a_step_in_the_thickness_of_a_coarse_tube_is_no_hinge(tmp_path, stated):
     """Tube, supports and load are axisymmetric, so the stress is the same all round."""
 
     def bending(degrees):
@@ -178,6 +179,7 @@ def test_a_step_in_the_thickness_of_a_coarse_tube_is_no_hinge(tmp_path):
         toe, plate = shells.where(at_x(24)), shells.elements_where(lambda x, y, z: x > 24)
         ring = shells.line_load(at_x(36), lambda x, y, z: (0, y, z))
         deck = shells.deck(toe, plate, shells.where(at_x(0)), [ring])
+        deck = deck.replace("*MATERIAL", stated + "*MATERIAL")
         weld = 'toe = "toe"\nplate = "plate"\nface = "positive"'
         return run_deck(tmp_path, deck, 1, weld).unit_stress["bending"][:, 0]
 
