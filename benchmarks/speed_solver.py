@@ -75,9 +75,11 @@ def whole_run():
     _frame(1, 20)
     _process("-m", "weldlife", "example", "bracing-straight", folder := _folder() / "bracing")
     _run(folder / "job.toml", "builtin")
-    (_, own, _, first), (_, ccx, _, second) = (
-        _run(folder / "job.toml", name) for name in ("builtin", "calculix")
-    )
+    rounds = [
+        [_run(folder / "job.toml", name) for name in ("builtin", "calculix")] for _ in range(3)
+    ]
+    own, ccx = np.median([[run[1] for run in both] for both in rounds], axis=0)
+    first, second = (run[-1] for run in rounds[0])
     for name, entry in first["assessments"].items():
         if (
             "life" in entry

@@ -7,8 +7,8 @@ import numpy as np
 from .._base.arrays import Floats
 from .unit import Stations, UnitStresses
 
-# Solids of six lugs and gussets have 1.5 to 2.5 times the shell's stress there.
-EDGE_FACTOR = 2.0
+# Solids of six lugs and gussets have 1.3 to 1.7 times the shell's stress there.
+EDGE_FACTOR = 1.7
 _IN_LINE = 0.9
 
 

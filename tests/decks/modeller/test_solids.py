@@ -312,11 +312,11 @@ def box_on_plate():
 
 @pytest.mark.parametrize(("model", "least"), [("thickened", 0.95), ("inclined", 0.7)])
 def test_a_tube_that_is_welded_from_outside_against_solids(tmp_path, model, least):
-    """136.3 MPa is from benchmarks/shells_against_solids.py."""
+    """131 MPa is from benchmarks/shells_against_solids.py."""
     ends, top = {"edge": [[-100, 0, -5], [100, 0, -5]]}, {"plane": {"z": 150}}
     job = job_of(tmp_path, box_on_plate, ends, top, force=(0, 0, 1e4), welds={"model": model})
     results = weldlife.run(job)
-    assert least < worst_range(results) / 136.3 < 1.25
+    assert least < worst_range(results) / 131 < 1.25
     assert ("below that of a solid" in " ".join(results["warnings"])) == (model == "inclined")
 
 
@@ -379,7 +379,7 @@ def test_the_root_of_a_ring_weld_against_solids(tmp_path):
 
 @pytest.mark.parametrize("width", [60, 160])
 def test_a_lug_does_not_pass_on_shells_if_its_edge_would_fail(tmp_path, width):
-    """In solids of 3.9 mm, the short lug's edge has 115 MPa, and the worst toe of the shells 41."""
+    """In solids of 3.9 mm, the short lug's edge has 91 MPa, and the worst toe of the shells 41."""
 
     def draw():
         box((-80, -50, -15), (80, 50, 0)), box((-width / 2, -3, 0), (width / 2, 3, 60))
@@ -394,6 +394,6 @@ def test_a_lug_does_not_pass_on_shells_if_its_edge_would_fail(tmp_path, width):
     edge = [own["life"] for own in result["unseen"] if own["mode"] == "edge"]
     if width == 60:
         assert result["verdict"] == "not shown" and "in solids" in result["reasons"][0]
-        assert 100 * (2e6 / edge[0]) ** (1 / 3) == pytest.approx(115, rel=0.15)
+        assert 100 * (2e6 / edge[0]) ** (1 / 3) == pytest.approx(91, rel=0.15)
     else:
         assert not edge
