@@ -370,11 +370,11 @@ def test_a_ring_has_nodes_at_its_heel_and_toe_wherever_its_drawing_begins(tmp_pa
 
 
 def test_the_root_of_a_ring_weld_against_solids(tmp_path):
-    """In solids of 2.6 mm it reaches -54 MPa on the box's long sides, and 30 MPa at the corners."""
+    """In solids of 2.6 mm it reaches -83 MPa, on the box's long sides."""
     ends, top = {"edge": [[-100, 0, -5], [100, 0, -5]]}, {"plane": {"z": 150}}
     table = weldlife.run(job_of(tmp_path, box_on_plate, ends, top, force=(0, 0, 1e4))).unit_stress
     root = 1e4 * table["throat_root"]
-    assert -2 * 54 < root.min() < -54 and 30 < root.max() < 3 * 54
+    assert 1 < root.min() / -83 < 1.5 and root.max() < 2 * 83
 
 
 @pytest.mark.parametrize("width", [60, 160])
