@@ -89,7 +89,8 @@ def test_from_the_ladders_solids_to_a_verdict_in_five_clicks(tmp_path):
         assert load["point"] == approx([525, -204, -80], abs=0.01)
         assert {corner[0] for facet in support["facets"] for corner in facet} == {0}
         assert life(weldlife.run(job)) == life(first)
-        assert f"{float(f'{life(first):.3g}'):,.0f}" in page.inner_text("#verdict")
+        shown = page.inner_text("#verdict").partition("The life is ")[2].split()[0]
+        assert float(shown.replace(",", "")) == approx(life(first), rel=0.005)
         # The same places, as one would type them.
         typed = first["job"]["model"] | {
             "support": [{"name": "front", "plane": {"x": 0}}],
