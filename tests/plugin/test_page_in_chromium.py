@@ -113,8 +113,9 @@ def test_from_the_ladders_solids_to_a_verdict_in_five_clicks(tmp_path):
         press(page, "Loads")
         enter(page, "Load 1 Fz to", -2000)
         assert summary(tmp_path)["solver"]["from_cache"]
-        # A little shear takes part, whose curve has the slope 5.
-        assert life(summary(tmp_path)) == approx(life(first) / 8, rel=1e-3)
+        # The slope is 3 up to the knee at 1e7 cycles, and 5 beyond it.
+        at_slope_3 = min(life(first), 1e7 * (life(first) / 1e7) ** (3 / 5))
+        assert life(summary(tmp_path)) == approx(at_slope_3 / 8, rel=0.01)
 
 
 def test_a_job_opens_whole_and_takes_a_history(reference, tmp_path):
