@@ -196,8 +196,9 @@ def _seam(
         is_offset=is_solid or bool(junction and junction.is_offset),
         is_one_piece=bool(is_solid and not has_slit and beads.any()),
         has_meshed_root=has_slit and kind != "overlap",
+        spread=junction.spread if junction else 1.0,
     )
-    return replace(seam, spread=junction.spread) if junction else seam, beads, standing
+    return seam, beads, standing
 
 
 def _kind(found: list[tuple[bool, str]]) -> str:

@@ -198,7 +198,7 @@ def _mirrored_bodies(deck: Deck, step: Step) -> list[Equation]:
 def _in_own_directions(terms: Equation, axes: Floats, frames: dict[int, Floats]) -> Equation:
     """Forces, or an equation's terms, from global directions."""
     nodes = {node for node, _ in terms} - {UNITY[0]}
-    nodes = nodes & frames.keys() if axes[0, 0] == axes[1, 1] == 1 else nodes
+    nodes = nodes & frames.keys() if axes.trace() == 3 else nodes
     turned = {node: frames.get(node, axes).T for node in nodes}
     if not turned:
         return terms

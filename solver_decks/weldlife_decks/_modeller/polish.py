@@ -59,13 +59,16 @@ def _open_ears(cut: Cut) -> None:
     mesh, added = cut.mesh, []
     on_lines = {v for edge in mesh.ties for v in edge}
     for triangle, corners in list(mesh.corners.items()):
-        for i in range(3 * on_lines.issuperset(corners)):
+        if not on_lines.issuperset(corners):
+            continue
+        for i in range(3):
             a, vertex, b = corners[i - 2], corners[i - 1], corners[i]
             is_ear = triangle in mesh.corners and _is_ear(mesh, a, vertex, b)
             if is_ear and key(a, b) not in mesh.ties and not mesh.flip(a, b, 0.25):
                 added.append(mesh.split_edge(a, b, 0.5))
-    for _ in range(3 * bool(added)):
-        _shift(cut, added)
+    if added:
+        for _ in range(3):
+            _shift(cut, added)
 
 
 def _settle_borders(cut: Cut) -> None:
