@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base.arrays import Floats, Mask, angle, dot, interpolate, norm, segments_of, unit
+from .._base.arrays import Floats, Ints, Mask, angle, cross, dot, interpolate, norm, segments_of, unit
 
 # "standing": an edge runs into the other sheet. "meeting": it runs into that sheet's own edge.
 # "lying": it lies on that sheet, and "flush" also on its edge. "flare": a bend lies on it.
@@ -48,6 +48,11 @@ class Seam:
         steps = np.diff(self.along)
         return (np.r_[steps, 0] + np.r_[0, steps]) / (2 * steps.sum())
 
+    @cached_property
+    def gap(self) -> Floats:
+        """From each sample's start to the line of the ends, mm."""
+        return norm(cross(self.end - self.start, unit(self.tangent)))
+
     def share(self, chosen: Mask) -> float:
         return float(self.weights @ chosen)
 
@@ -82,11 +87,34 @@ class Seam:
         along = np.r_[first.along, last.along + self.length + 1e-9]
         return replace(self, along=along - along[0], **columns)
 
+    def mitred(self) -> "Seam":
+        """Each leg's ends slide along it, until both legs of a corner end at one point.
+
+        Each was carried on square to its own edge, so that they part at a skew tube's corner.
+        """
+        after = self.corner_rows
+        if self.kind != "standing" or not len(after):
+            return self
+        before, slides = after - 1, np.zeros(len(self.along))
+        legs = np.stack([self.tangent[before], -self.tangent[after]], axis=2)
+        apart = self.end[after] - self.end[before]
+        slides[np.c_[before, after]] = (np.linalg.pinv(legs) @ apart[..., None])[..., 0]
+        rows = np.unique(np.r_[0, before % len(slides), after, len(slides) - 1])
+        lengths = np.diff(self.along[rows])
+        if np.any((lengths > 1e-3) & (np.diff(slides[rows]) < -lengths / 2)):
+            return self
+        slides = np.interp(self.along, self.along[rows], slides[rows])
+        return replace(self, end=self.end + slides[:, None] * self.tangent)
+
     @cached_property
-    def corners(self) -> Floats:
-        """By distance along it. A ring's start may be one."""
+    def corner_rows(self) -> Ints:
+        """Of the second sample at each corner. A ring's start may be one."""
         turns = angle(self.tangent, np.roll(self.tangent, 1, axis=0))
-        return self.along[np.r_[self.closed, np.diff(self.along) < 1e-3] & (turns > _CORNER)]
+        return np.flatnonzero(np.r_[self.closed, np.diff(self.along) < 1e-3] & (turns > _CORNER))
+
+    @property
+    def corners(self) -> Floats:
+        return self.along[self.corner_rows]
 
     @cached_property
     def curvature(self) -> Floats:

@@ -94,13 +94,19 @@ class Bead:
 def plan_beads(welds: list[Weld], sheets: list[Sheet]) -> list[Bead]:
     beads = []
     for number, weld in enumerate(welds):
-        for seam in map(_from_landmark, weld.seams if weld.joined else ()):
+        for found in weld.seams if weld.joined else ():
+            seam = _from_landmark(_mitred(found, sheets[found.second]))
             if not weld.junction.left_out:
                 beads.append(_bead(number, weld, seam, sheets))
             elif seam.kind != "crease" or seam.first != seam.second:
                 roots = Root(seam.first, seam.start, ()), Root(seam.second, seam.end, ())
                 beads.append(Bead(number, seam, roots))
     return beads
+
+
+def _mitred(seam: Seam, second: Sheet) -> Seam:
+    mitred = seam.mitred()
+    return seam if mitred is seam else replace(mitred, end=second.nearest(mitred.end).point)
 
 
 def _from_landmark(seam: Seam) -> Seam:
@@ -182,11 +188,11 @@ def _standing(
     is_corner = ~(room[0] & room[1])
     has_bead = room & (wanted[:, None] | is_corner)
     has_bead[:, ~room.any(axis=0)] = wanted[:, None]
-    gap, flanks, own_toe = norm(seam.end - seam.start), [], np.zeros(len(seam.along))
+    flanks, own_toe = [], np.zeros(len(seam.along))
     for way, sign, present in zip(ways, (1, -1), has_bead, strict=True):
         opening = angle(-seam.outward, way)
         toe, leg = toe_distance(opening, own, other, throat)
-        own_toe = np.maximum(own_toe, present * np.maximum(toe - gap, leg / 2))
+        own_toe = np.maximum(own_toe, present * np.maximum(toe - seam.gap, leg / 2))
         up = unit(
             seam.facing * dot(way, sign * beside)[:, None]
             - sign * beside * dot(way, seam.facing)[:, None]

@@ -64,7 +64,12 @@ class Line:
 
     @cached_property
     def _ups(self) -> Floats:
-        return np.array([flank.up for flank in self.root.flanks])
+        """A corner is the nearest point of both its walls, and so faces out of both."""
+        ups, after = np.array([flank.up for flank in self.root.flanks]), self.bead.seam.corner_rows
+        both = unit(ups[:, after - 1] + ups[:, after])
+        for rows in (after - 1, after):
+            ups[:, rows] = both * norm(ups[:, rows])[..., None]
+        return ups
 
     @cached_property
     def _box(self) -> Floats:

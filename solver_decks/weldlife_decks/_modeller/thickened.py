@@ -93,7 +93,7 @@ def _stiffness(bead: Bead, k: int) -> float:
     width = sum(float(seam.weights @ np.nan_to_num(flank.toe)) for flank in flanks)
     overlap = 0.0
     if k == 0:
-        gap = float(seam.weights @ norm(seam.end - seam.start))
+        gap = float(seam.weights @ seam.gap)
         width += gap
         overlap = own * {"standing": seam.thickness[1] / 2, "meeting": 0}.get(seam.kind, gap)
     if not (width and own):
