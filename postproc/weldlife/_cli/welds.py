@@ -68,6 +68,13 @@ def show(
     print(f"The picture is {picture}")
 
 
+def _fillets(weld: dict[str, Any]) -> list[str]:
+    """Empty where only a run tells, as in a deck of shells."""
+    if not weld["throat"] or weld["kind"] == "butt":
+        return ["", ""]
+    return [f"{weld['throat']:.3g}", str(weld["sides"] or "")]
+
+
 def _print_junctions(listing: dict[str, Any]) -> None:
     from .._output.terminal import format_point, print_table, print_warnings
 
@@ -95,7 +102,8 @@ def _print_junctions(listing: dict[str, Any]) -> None:
             "Bodies", ["label", "name", "taken as", "a point on it", "thickness (mm)"], bodies, 1
         )
     header = ["name", "joint", "a point on it", "length (mm)"]
-    print_table(f"Welds: {len(listing['welds'])}", header, map(row, listing["welds"]), 1)
+    rows = [row(weld) + _fillets(weld) for weld in listing["welds"]]
+    print_table(f"Welds: {len(rows)}", [*header, "throat (mm)", "beads"], rows, 3)
     if listing["left_out"]:
         print_table("Left out", ["name", "because", *header[2:]], map(row, listing["left_out"]), 1)
     print_warnings(listing["warnings"])

@@ -29,6 +29,8 @@ from .weld_modes import (
 
 # A throat matters if it would govern at about 0.7 of its size.
 _NEARLY = 1 / 3
+# A root at 0.6 of the stress that would govern.
+_RING_MARGIN = 0.2
 # Of the yield strength: more compression than this relaxes what peening left.
 _PEENED_COMPRESSION = 0.25
 # Above this stress ratio, the mean stress has opened what peening closed.
@@ -63,15 +65,18 @@ def weld_warnings(
                 "`throat`, `sides`, `penetration` and `load_carrying` as drawn."
             )
         is_ring = seam.closed and seam.kind != "overlap"
-        if (
-            is_ring
-            and seam.is_one_piece
-            and joined["root bending"][rows].sum(axis=1).max() > _NEARLY * worst
-        ):
+        bent = joined["root bending"][rows].sum(axis=1).max()
+        if is_ring and seam.is_one_piece and bent > _NEARLY * worst:
             texts.append(
                 "its solids are one piece, so its root is charged with all the moment of its "
                 "one-sided throat's offset. A closed weld takes less, and may last far longer. "
                 "Model the unfused face, or in CAD keep the parts as separate bodies."
+            )
+        if is_ring and not seam.is_offset and bent > _RING_MARGIN * worst:
+            texts.append(
+                "these shells lack the offset of its one-sided throat. On a plate that bends "
+                "easily, the root's stress can then be a sixth too low, or two thirds with "
+                "inclined rows. Check it in solids, or from CAD with thickened rows."
             )
         if seam.kind not in KNOWN_KINDS and not {"toe", "root"} <= seam.detail.keys():
             texts.append(

@@ -38,6 +38,9 @@ def hot_spot_stress(stresses: UnitStresses, stations: Stations, name: str) -> Pa
         name = "a-coarse" if too_long(HOT_SPOT_RULES["a-fine"]).mean() > 0.5 else "a-fine"
     rule = HOT_SPOT_RULES[name]
     tensor, warnings = _read(stresses, stations, rule)
+    # A shell has no surface on its edge to read.
+    on_edge = stations.on_edge & (stations.depth == 0)
+    tensor[on_edge] = stations.structural[on_edge, :, None] * [1, 0, 0]
     unit = "t" if rule.relative else "mm"
     if (coarse := too_long(rule)).any():
         warnings.append(

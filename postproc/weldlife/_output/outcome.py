@@ -93,4 +93,5 @@ def public_results(outcome: Outcome) -> Results:
         name: getattr(stations, name) for name in ("membrane", "bending", "shear", "shear_bending")
     }
     results.unit_stress = places(stations) | stress | further_stresses(outcome.stresses)
+    results.unit_stress["on_edge"] = stations.on_edge
     return results

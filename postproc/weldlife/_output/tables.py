@@ -63,17 +63,17 @@ def write_unit_stress(path: Path, outcome: Outcome) -> None:
         stations.weld.tolist(),
         stations.position.tolist(),
         stations.averaged_length.tolist(),
+        stations.on_edge.astype(int).tolist(),
     )
     rows = (
-        (weld, *position, channel, *values, *place, averaged, *others)
-        for weld, position, averaged, place, own, rest in zip(
+        (weld, *position, channel, *values, *place, averaged, *others, on_edge)
+        for weld, position, averaged, on_edge, place, own, rest in zip(
             *columns, _places(stations, stresses), stress, more, strict=True
         )
         for channel, values, others in zip(stresses.channels, own, rest, strict=True)
     )
-    write_csv(
-        path, ["weld", "x", "y", "z", "channel", *names, *_PLACE, "averaged_length", *further], rows
-    )
+    header = ["weld", "x", "y", "z", "channel", *names, *_PLACE, "averaged_length", *further]
+    write_csv(path, [*header, "on_edge"], rows)
 
 
 def at_stations(each: AnyAssessment, stresses: UnitStresses) -> tuple[Stations, Ints]:

@@ -1,7 +1,6 @@
 """Handing a model's stresses to the fatigue half."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,8 @@ from weldlife_decks import Stresses
 
 from .._job.job import Job
 from .._stress.beside import stress_at
-from .._stress.noses import nose_stations
 from .._stress.unit import Mesh, Stations, SurfacePoints, UnitStresses
+from .._stress.weld_ends import with_end_toes
 from .model import Prepared
 from .seams import with_seams
 
@@ -81,4 +80,4 @@ def unit_stresses(
     segments = joined("segments", 4)
     segments[:, :2] += np.repeat(starts, [len(toe.segments) for toe in toes])[:, None]
     whole = with_seams(UnitStresses(tuple(channels), mesh, stations, segments, surface), job, model)
-    return replace(whole, noses=nose_stations(whole, end_membrane))
+    return with_end_toes(whole, end_membrane)

@@ -60,20 +60,22 @@ def throat_stress(stations: Stations, seam: Seam, throat: float) -> ThroatStress
 def bending_from_throats(toes: Stations, throats: Stations) -> tuple[Mask, Floats]:
     """Which toes of a one-sided weld have a meshed throat beside them, and their `root_bending`.
 
-    It is that for which `throat_stress` gives the stress s at the root of that throat, of size a:
-    m = f (t + a) / 2 - (s - f / a) a^2 / 6. So another throat can be tried under the same loads.
+    It is that for which `throat_stress` gives the stress s at that throat's root, for the usual
+    throat a: m = f (t + a) / 2 - (s - f / a) a^2 / 6. So another can be tried under the same loads.
     """
     from scipy.spatial import KDTree
 
     roots = throats.take(throats.face > 0)
     if not (len(roots) and len(toes)):
         return np.zeros(len(toes), dtype=bool), toes.bending[:0]
-    apart, nearest = KDTree(roots.position).query(toes.position)
-    roots = roots.take(nearest)
+    ranks = range(1, min(len(roots), 12) + 1)
+    apart, nearest = KDTree(roots.position).query(toes.position, ranks)
+    # At a box's corner, the other wall's throat is as near.
+    apart[np.abs(np.sum(roots.axes[nearest, 1] * toes.axes[:, None, 1], axis=2)) < 0.6] = np.inf
+    t, a = toes.thickness[:, None], float(np.median(roots.thickness))
+    roots = roots.take(nearest[np.arange(len(toes)), apart.argmin(axis=1)])
     # The two toes of a fillet are two throats apart, and its stations about a thickness.
-    is_beside = apart < 3 * roots.thickness + toes.thickness
-    is_beside &= np.abs(np.sum(roots.axes[:, 1] * toes.axes[:, 1], axis=1)) > 0.8
-    t, a = toes.thickness[:, None], roots.thickness[:, None]
+    is_beside = apart.min(axis=1) < 4 * roots.thickness + 2 * toes.thickness
     force = toes.membrane * t
     moment = force * (t + a) / 2 - (roots.structural - force / a) * a**2 / 6
     return is_beside, (6 * moment / t**2)[is_beside]

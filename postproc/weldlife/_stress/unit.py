@@ -91,7 +91,7 @@ class Stations(Points):
     index: Ints  # the row among all of the model's stations
     bending_slope: Floats  # [P, C] the rise of `bending` into the plate, MPa/mm
     depth: Floats  # of mid-thickness under `position`; zero in a shell
-    on_edge: Mask  # of a solid's plate, and not on its face
+    on_edge: Mask  # of its plate, and not on a face
 
     @property
     def structural(self) -> Floats:
@@ -126,7 +126,6 @@ class UnitStresses:
     seams: dict[str, Seam] = field(default_factory=dict)  # by weld
     # Rough stations on the sheets that end at a named toe's weld, and have no toe of their own.
     unnamed: Stations | None = None
-    noses: Stations | None = None  # rough stations on the edges of shells, at their welds' ends
     notches: Notches | None = None  # only if an assessment needs them
 
     def seam(self, weld: str) -> Seam:

@@ -36,10 +36,6 @@ _TEXTS = {
         f"{_USE_CODE}, which gives the throat needed, or give `throat` or `penetration`.",
     ),
 }
-_NOSE = (
-    "where a fillet runs round the end of a sheet, the toe on that sheet's edge is not assessed",
-    'Shells have no such face: check it in solids, from CAD with `elements = "solid"`.',
-)
 _NAME_THE_TOE = (
     "Name a toe on the sheet that ends there too, or choose the weld with `at`. If it is fully "
     'fused, give `penetration = "full"`.'
@@ -88,23 +84,7 @@ def weld_estimates(
         nothing = {"shear": np.zeros((len(unnamed), len(events)))}
         found = _estimates(stresses, unnamed, ["root"], nothing, events, basis)
         estimates += [replace(each, remedy=_NAME_THE_TOE) for each in found]
-    return estimates + _nose_estimates(stresses, toes, events, basis)
-
-
-def _nose_estimates(
-    stresses: UnitStresses, toes: Stations, events: Sequence[Event], basis: Basis
-) -> list[Estimate]:
-    """Only if a sheet's edge is worse than all the toes that the model has."""
-
-    def worst(stations: Stations) -> list[Estimate]:
-        nothing = {"shear": np.zeros((len(stations), len(events)))}
-        return _estimates(stresses, stations, ["toe"], nothing, events, basis)
-
-    if not stresses.noses or not (found := worst(stresses.noses)):
-        return []
-    fault, remedy = _NOSE
-    is_worst = all(found[0].damage > each.damage for each in worst(toes))
-    return [replace(found[0], mode="edge", fault=fault, remedy=remedy)] * is_worst
+    return estimates
 
 
 def _iiw_detail(detail: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:

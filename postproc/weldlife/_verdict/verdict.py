@@ -19,7 +19,7 @@ PASS, FAIL, NOT_SHOWN = "pass", "fail", "not shown"
 _ROUNDING = 1.01
 # Duty cycles: a longer life is round-off, or as good as infinite.
 _ENDLESS = 1e15
-_OTHER_CRACKS = ("toe", "edge", "root", "throat shear", "along")
+_OTHER_CRACKS = ("toe", "root", "throat shear", "along")
 
 
 def judged(

@@ -6,7 +6,18 @@ from typing import Any, Literal
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, angle, cross, dot, interpolate, norm, segments_of, unit
+from .._base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    angle,
+    cross,
+    dot,
+    interpolate,
+    norm,
+    segments_of,
+    unit,
+)
 
 # "standing": an edge runs into the other sheet. "meeting": it runs into that sheet's own edge.
 # "lying": it lies on that sheet, and "flush" also on its edge. "flare": a bend lies on it.

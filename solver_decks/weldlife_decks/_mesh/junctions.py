@@ -174,5 +174,5 @@ def describe_junctions(junctions: Sequence[Junction]) -> dict[str, list[dict[str
         if junction.left_out:
             lists["left_out"].append(entry | {"reason": junction.left_out})
         else:
-            lists["welds"].append(entry)
+            lists["welds"].append(entry | {"throat": junction.throat, "sides": junction.sides})
     return lists

@@ -62,10 +62,7 @@ class Bead:
     # Of a standing sheet's rows: their offset over half of `added`, and their most stiffness.
     lean: float = 1.0
     hinge: float = 1.0
-
-    @property
-    def is_offset(self) -> bool:
-        return self.lean > 1
+    is_offset: bool = False  # they lie in its one throat
 
     def share(self, values: Floats | None, along: float) -> float:
         """In few steps, as each makes a section of the deck."""

@@ -77,6 +77,8 @@ def survey(drawing: Drawing) -> WeldedMesh:
         sheets = [sheet for sheet in found.sheets if not sheet.is_rigid]
         sheets += [_skin_sheet(number, skin) for number, skin in found.source.skins.items()]
         topology, faces = _plain_mesh(sheets)
+        beads = plan_beads(found.welds, found.sheets) if all(found.source.thickness) else []
+        sketch = _with_sizes(found.sketch, beads, found.sheets)
     none, ones = np.full(len(faces), -1), np.ones(len(faces))
     return WeldedMesh(
         topology,
@@ -87,7 +89,7 @@ def survey(drawing: Drawing) -> WeldedMesh:
         none,
         np.zeros((0, 5), dtype=np.int64),
         {},
-        found.sketch,
+        sketch,
         [],
         ones,
         0 * ones,

@@ -172,6 +172,10 @@ def _rows(cut: Cut, number: int, stations: Floats) -> list[_Row]:
             np.c_[origins, ways, toes, np.ones(len(toes))], tangents, line.reach, size, seam.closed
         )
         rays = rays[~np.isnan(rays[:, 6])]
+        for end in (0, -1):
+            own = norm(rays[:, :3] - origins[end]) < 1e-6
+            onward = np.abs(unit(rays[own, 3:6]) @ tangents[end])
+            rays[own, 6] = line.round_end(rays[own, 6], onward)
         is_wide = is_plug(seam) or np.nanmax(flank.toe) > 2.2 * size
         for level in [-0.5] * bool(is_wide) + list(range(len(line.bead.widths) + 1)):
             distances = line.distance_of(level, rays[:, 6]) * rays[:, 7]

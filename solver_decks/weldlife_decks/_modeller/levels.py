@@ -56,6 +56,19 @@ class Line:
     def distance_of(self, level: float, toe: Floats) -> Floats:
         return toe * (1 + level) if level < 0 else toe + sum(self.bead.widths[: int(level)])
 
+    def round_end(self, toe: Floats, onward: Floats) -> Floats:
+        """The toe's distance past an end, on a ray whose cosine with the seam is `onward`.
+
+        A bead keeps its leg R round the square edge of a standing sheet of half-thickness w.
+        """
+        seam = self.bead.seam
+        if seam.closed or seam.kind != "standing" or self.root.across is None or self.root.ends:
+            return toe
+        half = np.minimum(seam.thickness[0], toe) / 2
+        leg, aside = toe - half, np.sqrt(np.maximum(1 - onward**2, 0))
+        on_arc = half * aside + np.sqrt(np.maximum(leg**2 - (half * onward) ** 2, 0))
+        return np.where(leg * aside < half * onward, leg / np.maximum(onward, 0.1), on_arc)
+
     def up(self, side: Ints, along: Floats) -> Floats:
         """Out of the face on which the bead stands; zero for both."""
         known = self.bead.seam.along
@@ -107,6 +120,7 @@ class Line:
             toe = np.where(
                 is_bare.any(axis=0) | self.bead.seam.closed, np.choose(side, toes), blended
             )
+            toe = self.round_end(toe, np.abs(beyond) / (np.hypot(lateral, beyond) + 1e-12))
         widths = np.cumsum([0, *self.bead.widths, OUTSIDE * self.bead.widths[-1]])
         numbers = [*range(len(widths) - 1), len(widths) - 2 + OUTSIDE]
         level = np.where(

@@ -66,7 +66,8 @@ def _through_throat(bead: Bead) -> Bead:
     own, throat = bead.seam.thickness[0], bead.throat
     offset = own / 2 + throat / 8**0.5
     hinge = np.clip((throat * 2**0.5 / (own + bead.added)) ** 3, _SOFTEST_THROAT, 1)
-    return replace(bead, lean=2 * offset / bead.added, hinge=round(float(hinge), 2))
+    lean = 2 * offset / bead.added
+    return replace(bead, lean=lean, hinge=round(float(hinge), 2), is_offset=True)
 
 
 def _away_from_ends(seam: Seam, width: float, ends: Mask) -> Floats:

@@ -112,9 +112,11 @@ def throat_cut(skin: Skin, toe: Cut, bead: int, roots: Flanks) -> Cut | None:
     for _ in range(3):
         root, nearest = nearest_on_segments(on_face, segments)
         on_face = patches.positions(skin.mesh, patches.nearest_on_faces(skin.mesh, faces, root, 0))
-    steps, own_steps = np.diff(root[::2], axis=0), np.diff(toe.points[::2], axis=0)
+    # At a mitre, the toe runs on past the root's end.
+    halves, own_halves = np.diff(root, axis=0), np.diff(toe.points, axis=0)
+    keeps_up = dot(halves, own_halves) > 0.3 * dot(own_halves, own_halves)
+    is_beside, steps = keeps_up[::2] & keeps_up[1::2], np.diff(root[::2], axis=0)
     depth = norm(root - on_face)
-    is_beside = dot(steps, own_steps) > 0.3 * dot(own_steps, own_steps)
     is_beside &= norm(root - toe.points)[1::2] < 2 * skin.width[bead] + depth.min()
     is_beside &= (depth[:-1:2] > 0.05) & (depth[2::2] > 0.05)
     first, after = max(runs(is_beside), key=lambda run: is_beside[run[0]] * (run[1] - run[0]))

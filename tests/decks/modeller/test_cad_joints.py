@@ -32,6 +32,7 @@ def loaded_toe(stresses, joint):
     """The toe that all of the load crosses: the last one on the way to the grip."""
     stations = stresses.stations
     facing = (stations.axes[:, 0, joint.axis] > 0.7) & (stations.location == "toe")
+    facing &= ~stations.on_edge
     return facing & (stations.position[:, joint.axis] > (0 if joint.axis == 0 else -5))
 
 

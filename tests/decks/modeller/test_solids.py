@@ -287,7 +287,7 @@ def test_seeded_weldments_run_and_keep_every_weld(tmp_path, seed):
 
 
 @pytest.mark.parametrize(
-    ("seed", "change"), [(1014, "turned"), (1002, "split"), (5011, "mirrored")]
+    ("seed", "change"), [(1014, "turned"), (1002, "split"), (5011, "mirrored"), (7021, "turned")]
 )
 def test_the_stress_does_not_depend_on_how_a_part_is_drawn(tmp_path, seed, change):
     plain, changed = (
@@ -377,23 +377,26 @@ def test_the_root_of_a_ring_weld_against_solids(tmp_path):
     assert 1 < root.min() / -83 < 1.5 and root.max() < 2 * 83
 
 
-@pytest.mark.parametrize("width", [60, 160])
-def test_a_lug_does_not_pass_on_shells_if_its_edge_would_fail(tmp_path, width):
-    """In solids of 3.9 mm, the short lug's edge has 91 MPa, and the worst toe of the shells 41."""
+def test_the_root_at_the_acute_heel_of_a_sharp_box(tmp_path):
+    """Each wall has its bead outside, also where the nearest point of the seam is a corner."""
 
     def draw():
-        box((-80, -50, -15), (80, 50, 0)), box((-width / 2, -3, 0), (width / 2, 3, 60))
+        way = np.array([1, 0, 1]) / 2**0.5
+        box((-70, -50, -10), (70, 50, 0))
+        cut(along(rhs(45, 45, 5, 0), -50 * way, way, 130), box((-99, -99, -99), (99, 99, 0)))
 
-    ends = {"edge": [[-80, 0, -7.5], [80, 0, -7.5]]}
-    path = job_of(tmp_path, draw, ends, force=(0, 0, 1e4))
-    job = tomllib.loads(path.read_text()) | {"required_life": 4e6}
-    job["assessment"] = [{"name": "a", "criterion": "code", "code": "iiw"}]
-    job["weld"] = [{"name": "W1", "penetration": "full"}]
-    path.write_text(tomli_w.dumps(job))
-    result = weldlife.run(path)["assessments"]["a"]
-    edge = [own["life"] for own in result["unseen"] if own["mode"] == "edge"]
-    if width == 60:
-        assert result["verdict"] == "not shown" and "in solids" in result["reasons"][0]
-        assert 100 * (2e6 / edge[0]) ** (1 / 3) == pytest.approx(91, rel=0.15)
-    else:
-        assert not edge
+    ends, top = {"edge": [[-70, 0, -5], [70, 0, -5]]}, {"rim": [[56.57, 20, 56.57]]}
+    stations = run_job(read_job(job_of(tmp_path, draw, ends, top)), print).stresses.stations
+    walls = stations.take(stations.position[:, 2] > 0)
+    from_axis = walls.position - walls.position[:, 2:] * [1, 0, 1]
+    assert np.all(np.sum(walls.axes[:, 2] * from_axis, axis=1) > 15)
+
+
+def test_the_listing_has_each_welds_throat_and_sides(tmp_path):
+    listed = (
+        found(tmp_path, t_joint)["welds"] + found(tmp_path, lambda: (*t_joint(), bead(1)))["welds"]
+    )
+    assert [(weld["throat"], weld["sides"]) for weld in listed] == [
+        (pytest.approx(0.7 * 6), 2),
+        (pytest.approx(6 / 2**0.5, abs=0.01), 1),
+    ]

@@ -8,6 +8,7 @@ import tomllib
 import solids
 import weldlife
 from solids import X, Y, Z, along, box, chs, occ, prism
+from support import edit
 from weldlife._job.job import read_job
 from weldlife._run.pipeline import run_job
 from weldlife._run.survey import survey
@@ -225,3 +226,23 @@ def test_a_throat_is_as_thick_at_a_lugs_ends_as_between_them(tmp_path):
     throat = stations.take(stations.location == "throat")
     assert throat.thickness == pytest.approx(7, rel=0.02)
     assert np.abs(throat.structural).max() < np.abs(stations.structural).max()
+
+
+def test_the_corners_of_a_sharp_skew_box(tmp_path):
+    """The toes there agree with shells, and the roots with the meshed throats beside them."""
+
+    def draw():
+        way = np.array([1, 0, 1]) / 2**0.5
+        brace = along(solids.rhs(36, 36, 5, 0), -50 * way, way, 110)
+        box((-60, -35, -8), (60, 35, 0)), solids.cut(brace, box((-99, -99, -99), (99, 99, 0)))
+
+    job = write(tmp_path, draw, force=(700, 0, 700), load={"rim": [[42.43, 15.5, 42.43]]})
+    table = weldlife.run(job).unit_stress
+    stress = np.abs((table["membrane"] + table["bending"]).sum(axis=1))
+    edit(job, 'elements = "solid"', "")
+    shells = weldlife.run(job).unit_stress
+    in_shells = np.abs((shells["membrane"] + shells["bending"]).sum(axis=1))
+    on_walls = (table["position"][:, 2] > 1, shells["position"][:, 2] > 1)
+    assert 0.92 < in_shells[on_walls[1]].max() / stress[on_walls[0]].max() < 1.25
+    roots = np.abs(table["throat_root"].sum(axis=1))
+    assert 0.3 < roots.max() / stress[table["location"] == "throat"].max() < 1.05

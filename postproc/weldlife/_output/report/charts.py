@@ -77,5 +77,6 @@ def _pieces(stresses: UnitStresses, stations: Stations) -> list[Ints]:
             # A closed line comes back to its start, where the distance begins again.
             if row >= 0 and stations.distance[row] < stations.distance[last]:
                 break
-        pieces.append(np.array(piece))
+        # A toe on an edge stands alone, and is drawn up from its neighbour.
+        pieces.append(np.array(piece + [row] * (len(piece) == 1 and row >= 0)))
     return pieces

@@ -16,8 +16,6 @@ from ..._welds.skin import Skin
 from ..._welds.toe_lines import along_line, end_tangents, trace_lines
 from ..beads import WEDGE
 
-# In the throat: the least height of a bead in a flat corner, where it is then convex.
-_LEAST_HEIGHT = 0.5
 _EDGES = SOLID_TYPES["C3D10"][0][1]
 # A section's vertices are the root, three round it, and the first toe, the crown and the other toe.
 _TRIANGLES = (0, 1, 2), (0, 2, 3), (1, 2, 4), (2, 4, 5), (2, 3, 6), (2, 5, 6)
@@ -147,6 +145,37 @@ def _mitred(ways: Floats, closed: bool) -> Floats:
     return mean / np.maximum(dot(mean, mean), 0.2)[:, None]
 
 
+def _slides(chain: list[Flanks], closed: bool) -> Floats:
+    """[n, 3]: how far the way up each face leans along its line, so that at an outside corner it
+    follows the edge between the two faces.
+    """
+    slides = []
+    for i, line in enumerate(chain):
+        ends = []
+        for end, other in ((0, i - 1), (-1, i + 1)):
+            tangent, slide = end_tangents(line)[end][end], 0.0
+            if closed or 0 <= other < len(chain):
+                across = chain[other % len(chain)].normals[-1 - end, -1 - end]
+                if abs(turn := tangent @ across) > 0.3:
+                    slide = -unit(np.cross(line.normals[end, end], tangent)) @ across / turn
+            ends.append(np.clip(slide, -2, 2))
+        along = arc_lengths(line.points.reshape(-1, 3))
+        slides.append(np.interp(along, along[[0, -1]], ends).reshape(-1, 3))
+    return np.concatenate(slides)
+
+
+def _evened(chain: list[Flanks], offsets: Floats, closed: bool) -> Floats:
+    """[n, 3, 3]: toes of unequal height meet halfway at a corner, and over three legs each side."""
+    parts = np.split(offsets.copy(), np.cumsum([len(line) for line in chain])[:-1])
+    for i in range(not closed, len(chain)):
+        half = (parts[i][0, 0] - parts[i - 1][-1, -1]) / 2
+        for k, end, sign in ((i, 0, -1), (i - 1, -1, 1)):
+            apart = norm(chain[k].points - chain[k].points[end, end])
+            reach = min(3 * norm(parts[k][end, end]), apart.max())
+            parts[k] += sign * half * np.maximum(1 - apart / reach, 0)[..., None]
+    return np.concatenate(parts)
+
+
 def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
     points, normals, face, other, nodes = (
         np.concatenate([getattr(line, name) for line in chain])
@@ -158,14 +187,18 @@ def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
     below = nearest_on_patches(skin, np.repeat(other, 3), points.reshape(-1, 3))
     landing = patches.normals(skin.mesh, below).reshape(-1, 3, 3)
     up, out = np.cross(normals, tangents), unit(np.cross(tangents, landing))
-    opening = along_line(angle(up, out)[..., None], closed)[:, 0]
-    leg = throat / np.cos(np.radians(np.clip(opening, *WEDGE)) / 2)
+    openings = angle(up, out)[..., None]
+    legs = throat / np.cos(np.radians(np.clip(openings, *WEDGE)) / 2)
+    opening, leg = along_line(np.dstack([openings, legs]), closed).T.copy()
     edge, root = (
         along_line(points, closed),
         along_line(patches.positions(skin.mesh, below).reshape(-1, 3, 3), closed),
     )
-    # Round an outside corner, the first face's own edge leads up.
-    up, out = unit(along_line(up, closed)), _mitred(out, closed)
+    up = unit(up) + _slides(chain, closed)[..., None] * tangents
+    up, out = (
+        along_line(_evened(chain, up * legs, closed), closed) / leg[:, None],
+        _mitred(out, closed),
+    )
     leg *= np.minimum(_room(edge, up * leg[:, None]), _room(root, out * leg[:, None]))
     rise = np.maximum(leg - norm(edge - root), leg / 2)
     toes = []
@@ -174,7 +207,8 @@ def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
         toes.append(patches.positions(skin.mesh, nearest_on_patches(skin, own, target)))
     middle = (toes[0] + toes[1]) / 2
     outward = unit(unit(along_line(normals, closed)) + unit(along_line(landing, closed)))
-    lack = _LEAST_HEIGHT * np.minimum(throat, leg) - dot(middle - root, outward)
+    # In a flat corner, a bead is convex to reach its throat.
+    lack = np.minimum(throat, leg) - dot(middle - root, outward)
     crown = middle + outward * (np.maximum(lack, 0) * (opening > 100))[:, None]
     bodies = int(skin.body[face[0]]), int(skin.body[other[0]])
     # Their midside nodes are the first that follow the first face, which starts above any gap.
