@@ -213,7 +213,7 @@ class Writer:
 
     def _normals(self) -> list[str]:
         mesh, lines = self.deck.mesh, []
-        normals = step_normals(self.deck) | self.constraints.normals
+        normals = step_normals(self.deck, self.constraints.fins) | self.constraints.normals
         rows, slots = np.nonzero(np.isin(mesh.connectivity, self.deck.node_indices(normals)))
         facing = mesh.normals[rows] * np.where(self.turned[rows], -1, 1)[:, None]
         nodes = mesh.node_ids[mesh.connectivity[rows, slots]].tolist()

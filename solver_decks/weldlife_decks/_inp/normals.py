@@ -4,6 +4,8 @@ Where two normals are opposed, ccx joins the elements by a knot. On a curved she
 scatter the stress at a toe by 10% and more.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._base.arrays import Floats, Ints, Mask, angle
@@ -12,6 +14,7 @@ from .._mesh import patches
 from .._mesh.steps import at_steps, shared_normals
 from .._mesh.topology import ShellMesh, opposed_pairs, orientation_groups
 from .deck import Deck
+from .supports import Fin
 from .surfaces import read_surface
 
 _SMOOTH_ANGLE = 150.0
@@ -41,7 +44,7 @@ def normal_warnings(deck: Deck, turned: Mask) -> list[str]:
     ]
 
 
-def step_normals(deck: Deck) -> dict[int, Floats]:
+def step_normals(deck: Deck, fins: Sequence[Fin]) -> dict[int, Floats]:
     """By node, the normal to state at a step of a curved sheet, unless the deck states its own."""
     mesh = deck.mesh
     if deck.solids:
@@ -52,10 +55,11 @@ def step_normals(deck: Deck) -> dict[int, Floats]:
     if not len(rows := at_steps(node, section[elements])):
         return {}
     normals = patches.normals(mesh, patches.at_slots(mesh, elements[rows], slots[rows]))
-    means, is_needed = shared_normals(node[rows], normals)
+    ids = mesh.node_ids[node[rows]]
+    has_fin = np.isin(ids, [own for fin in fins for own in fin.nodes])
+    means, is_needed = shared_normals(node[rows], normals, has_fin)
     cards = (card for card in deck.model_cards if card.keyword == "NORMAL")
     stated = [row.integer(1) for card in cards for row in card.rows]
-    ids = mesh.node_ids[node[rows]]
     is_needed &= ~np.isin(ids, stated)
     return dict(zip(ids[is_needed].tolist(), means[is_needed], strict=True))
 

@@ -167,3 +167,19 @@ def test_the_tree_holds_each_element_once():
     tree = dissect(np.array(mesh.points), sides)
     assert sorted(tree.order) == list(range(len(sides)))
     assert (tree.stop - tree.start)[tree.child == 0].sum() == len(sides)
+
+
+def test_an_offset_step_that_reaches_a_rigid_body(tmp_path):
+    """Its knot there is free to drill, so its two normals must be one."""
+    mesh = shells.Shells(poisson=0.3)
+    for low, thickness in ((0, 3.0), (180, 2.0)):
+        turns = np.radians(np.linspace(low, low + 180, 13))
+        mesh.patch(
+            lambda u, v: (50 * np.cos(u), 50 * np.sin(u), v), turns, [0, 20, 40], thickness, -0.5
+        )
+    top = "\n".join(map(str, 1 + np.array(mesh.where(lambda x, y, z: z == 40))))
+    text = mesh.deck([0], [0], mesh.where(lambda x, y, z: z == 0), [])
+    text += f"*NODE\n9001,0,0,40\n9002,0,0,40\n*NSET,NSET=TOP\n{top}\n"
+    text += "*RIGID BODY,NSET=TOP,REF NODE=9001,ROT NODE=9002\n"
+    shells.run_deck(tmp_path, text + "*STEP\n*STATIC\n*CLOAD\n9002,3,1e6\n*END STEP\n", 1, None)
+    assert_same(tmp_path / "job.toml")

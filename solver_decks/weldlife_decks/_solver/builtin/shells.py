@@ -150,7 +150,7 @@ def expand(deck: Deck, copy: SolverCopy) -> Shells:
     element, slot = element[order], slot[order]
     node = mesh.connectivity[element, slot]
     normal = _normals(deck, copy)[element, slot]
-    stated = step_normals(deck) | copy.constraints.normals
+    stated = step_normals(deck, copy.constraints.fins) | copy.constraints.normals
     given = np.zeros((count, 3))
     given[deck.node_indices(stated)] = np.reshape(list(stated.values()), (-1, 3))
     rows = np.flatnonzero(given[node].any(axis=1))
