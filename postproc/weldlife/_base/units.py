@@ -38,6 +38,12 @@ _MENTION = re.compile(
     r"(?:(?<![^\W\d_])(?:(?i:kn(?: ?mm?)?|k?lbf|k?lbs|kips?|kgf|[kp]si|[kmg]pa|tonnes?"
     r"|(?:kilo|mega)newtons?)|(?:da|M)N(?: ?m)?|N ?m|NM|Pa)|kNm?|(?<=[a-z])KN)(?![^\W\d_])"
 )
+# These are no units of load. A vehicle's kg or a supply's V says nothing of the samples.
+_RAW = r"kg|tons?|mV(?:/V)?|[Vv]olts?|% ?FS"
+_SAID_RAW = re.compile(
+    rf"\b(?:in|(?i:units?)\b[^:=]{{0,20}}[:=])\s*({_RAW}|t|V|counts)(?![^\W_])"
+    rf"|(?:_|[^\W\d] |^)({_RAW})\s*$"
+)
 
 
 def _plain(unit: str) -> str:
@@ -91,8 +97,8 @@ def name_and_unit(heading: str, stated: str = "") -> tuple[str, str]:
 
 
 def mentioned_units(text: str) -> list[str]:
-    """Units of load anywhere in a text, as in PULL_KN_RAW or "all forces in kN"."""
-    return _MENTION.findall(text)
+    """Units anywhere in a text, as in PULL_KN_RAW, pull_kg or "all forces in volts"."""
+    return _MENTION.findall(text) + ["".join(own) for own in _SAID_RAW.findall(text)]
 
 
 def is_unit(text: str) -> bool:

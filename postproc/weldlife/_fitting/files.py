@@ -84,9 +84,7 @@ def read_tests(
             f"the tests are given in {load_unit}, and so is the curve. For MPa, give --scale, the "
             "stress per unit of that column."
         )
-    said = next((key for key, signs in _MEASURES.items() if re.search(signs, name)), stress)
-    if said != stress:
-        warnings.append(f"the column's name says {said}, but it is read as {stress}, as asked.")
+    warnings += _measure_warning(sheet, stress)
     mean = None
     if "mean" in sheet.found:
         own = internal_unit(sheet.unit("mean"))
@@ -135,6 +133,22 @@ def read_lives(
         if meaning in sheet.found and np.ptp(sheet.values(meaning)[kept]):
             warnings.append(f"the tests differ in their {meaning}, which adds to their scatter.")
     return cycles[kept], runout[kept], warnings + sheet.unused()
+
+
+def _measure_warning(sheet: Sheet, stress: str) -> list[str]:
+    """From the column's name, or else the first title or note that names one measure."""
+    texts = {"the column's name": sheet.name("stress")}
+    texts |= {f"line {line}": plain(text) for line, text in sheet.table.comments.items()}
+    for place, text in texts.items():
+        said = [key for key, signs in _MEASURES.items() if re.search(signs, text)]
+        # In prose, amplitude is as often constant, and a maximum that of the cycles.
+        if place.startswith("line"):
+            is_idle = re.search(r"(constant|variable) amplitude", text) or said == ["maximum"]
+            said = [] if is_idle or len(said) > 1 else said
+        if said:
+            warning = f"{place} says {said[0]}, but the stress is read as {stress}, as asked."
+            return [warning] * (said[0] != stress)
+    return []
 
 
 def _refuse_guessed_stress(sheet: Sheet, scale: float | None) -> None:

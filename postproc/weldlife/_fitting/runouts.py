@@ -50,13 +50,16 @@ def read_runouts(sheet: Sheet, runout_at: float | None) -> tuple[Floats, Mask, l
     runout = beyond | (cycles >= (runout_at or np.inf)) | (marks[0] if marks else False)
     if runout_at or beyond.any() or any(cell for key in meanings for cell in sheet.cells(key)):
         return cycles, runout, _reversed_warning(cycles, runout)
+    warnings, lines = _unmarked_warnings(sheet, cycles), sheet.table.lines
     for line, text in sheet.table.comments.items():
         if re.search(rf"\b({RUNOUT})\b", plain(text)):
-            raise InputError(
-                f"{sheet.path}, line {line}: a comment among the tests speaks of run-outs, and no "
-                "test is marked. Put > before each run-out's life, or remove the comment."
+            warnings.append(
+                f"{sheet.path}, line {line}: a comment speaks of run-outs, and no test is marked. "
+                "Put > before each run-out's life, or remove the comment."
             )
-    return cycles, runout, _unmarked_warnings(sheet, cycles)
+            if lines[0] < line < lines[-1]:
+                raise InputError(warnings[-1])
+    return cycles, runout, warnings
 
 
 def _said(text: str) -> bool | None:

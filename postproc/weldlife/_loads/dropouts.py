@@ -1,4 +1,4 @@
-"""Zeros that stand for missing samples."""
+"""Zeros and other numbers that stand for missing samples."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from .._base.arrays import Floats
 
 # Samples: fewer are a list of load states, or a load that passes through zero.
 _RECORDING = 30
+_MARKS = (999.25, 9999, 99999, 999999)
 
 
 def dropout_warning(name: str, signal: Floats) -> list[str]:
@@ -25,4 +26,16 @@ def dropout_warning(name: str, signal: Floats) -> list[str]:
         f"{name} is exactly zero from sample {first + 1} to {end}, "
         f"{(end - first) / len(signal):.0%} of the record, with a jump at its edge. If that is a "
         "dropout or an unfilled buffer, the life is too long: cut it out."
+    ]
+
+
+def mark_warning(name: str, signal: Floats) -> list[str]:
+    """Of a recording whose extreme is a number that loggers write for a missing sample."""
+    if len(signal) < _RECORDING:
+        return []
+    return [
+        f"{name} is exactly {mark:g} at {np.sum(signal == mark)} samples, from sample "
+        f"{np.argmax(signal == mark) + 1}. If that marks missing ones, cut them out."
+        for mark in (signal.min(), signal.max())
+        if abs(mark) in _MARKS
     ]

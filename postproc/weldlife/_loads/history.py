@@ -10,7 +10,7 @@ from .._base.arrays import Floats
 from .._base.errors import Doubt, InputError
 from .._tables import Signals
 from .clocks import Pace, find_pace, is_coarse, is_restarted
-from .dropouts import dropout_warning
+from .dropouts import dropout_warning, mark_warning
 from .pairing import Sources, shifts, unused_settings, unused_times
 from .resampling import SLACK, are_together, common_span, resample
 from .time_columns import Timing, find_timing
@@ -68,6 +68,7 @@ def assemble(
     for track in tracks:
         values = signals[track.name]
         warnings += _fill_warning(track, values) or dropout_warning(track.name, values)
+        warnings += mark_warning(track.name, values)
     timed = [track for track in tracks if track.stamps is not None]
     if restarts := _restarts(timed):
         warnings, timed = warnings + restarts, []

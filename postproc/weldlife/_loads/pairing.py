@@ -26,7 +26,11 @@ def shifts(timings: Mapping[str, Timing], warnings: list[str]) -> dict[str, floa
     epochs = {name: own.epoch for name, own in clocks.items() if own.epoch is not None}
     if not epochs:
         return {}
-    if undated := [name for name in clocks if name not in epochs]:
+    undated = [name for name in clocks if name not in epochs]
+    since_1970 = all(1e9 < clocks[name].seconds(1)[0] < 4e9 for name in undated)
+    if undated and since_1970 and all(clocks[name].has_date for name in epochs):
+        return epochs
+    if undated:
         warnings.append(
             f"the time of {', '.join(epochs)} is by date or time of day, and that of "
             f"{', '.join(undated)} is not. The first date is taken for 0 s. Check that, or give "

@@ -6,9 +6,11 @@ from pathlib import Path
 
 from .._base.units import is_unit
 from .grid import Row
-from .layout import Layout, has_values, is_hidden_data, kind
+from .layout import Layout, has_values, held, is_hidden_data, kind
 from .remarks import Remark, is_about_size
 from .time_names import START, STEP
+
+_MOST_TEXTS = 50
 
 
 def remarks(asides: list[Row], layout: Layout, last: int) -> Iterator[Remark]:
@@ -25,6 +27,18 @@ def remarks(asides: list[Row], layout: Layout, last: int) -> Iterator[Remark]:
             is_time = START.fullmatch(text) or STEP.fullmatch(text)
             if is_header or is_time or (is_new and is_about_size(remark)):
                 yield remark
+
+
+def text_column(layout: Layout, index: int, cells: list[str]) -> Iterator[Remark]:
+    """A column of units is about the column before it, and one of notes about any."""
+    texts = [text for text in list(dict.fromkeys(cells))[:_MOST_TEXTS] if text and not kind(text)]
+    place = f"column {layout.names[index] or index + 1}"
+    is_units = bool(index) and all(map(is_unit, texts))
+    for text in texts:
+        if is_units:
+            yield Remark(place, f"in {text}", index - 1, True, len(texts) > 1)
+        elif index and is_about_size(note := Remark(place, text)):
+            yield note
 
 
 def _by_column(cells: list[str], layout: Layout) -> dict[int | None, str]:
@@ -50,6 +64,12 @@ def left_out(path: Path, asides: list[Row], footer: list[Row], layout: Layout) -
         yield (
             f"{path.name}, line {footer[-1].line} is taken for a total or a footer, and is left "
             f"out{rest}. If it is data, mend it."
+        )
+    settings = [row for row in asides if row.line < layout.first.line and not row.is_comment]
+    if settings and layout.shape[0] and held(settings[-1].cells, layout.shape) == 1:
+        yield (
+            f"{path.name}, line {settings[-1].line} stands apart from the samples, and is left "
+            "out. If it is data, remove the empty line below it."
         )
     if hidden := [row.line for row in asides if _may_be_data(row, layout)]:
         yield (

@@ -5,17 +5,11 @@ from itertools import groupby, takewhile
 from pathlib import Path
 
 from .._base.errors import InputError
-from .asides import left_out, remarks
+from .asides import left_out, remarks, text_column
 from .grid import Grid, Row
-from .layout import Layout, header, kind, number_and_unit
+from .layout import STATISTIC, TOTAL, Layout, header, kind, number_and_unit, small_table
 from .remarks import Remark
 from .table import TextTable
-
-_TOTAL = re.compile(
-    r"((grand|sub) ?)?totale?s?|sum|summe|somme|suma|gesamt|average|avg|mean|median|mittelwert|"
-    r"st(an)?d(ard)?\.? ?dev(iation)?|\u03a3"
-)
-_STATISTIC = re.compile(rf"{_TOTAL.pattern}|(min|max)(imum)?|count")
 
 
 def body(
@@ -23,7 +17,7 @@ def body(
 ) -> TextTable:
     """`grid` may be a later part of the file."""
     rows = [row for row in grid.rows if row.line >= layout.first.line and not row.is_comment]
-    footer = _footer(rows, layout) if is_end else []
+    footer = (_small_end(grid, layout) or _footer(rows, layout)) if is_end else []
     rows = _without(rows, footer)
     rows = _without(rows, _headers_again(rows, layout))
     last = rows[-1].line if rows else 0
@@ -36,6 +30,12 @@ def body(
         _check(path, row, layout)
     asides = _without(grid.rows, rows)
     formats = [Remark("its cells' format", text, i, True) for i, text in grid.formats.items()]
+    texts = (i for i in range(len(layout.names)) if not any(layout.shape[i : i + 1]))
+    in_cells = [
+        remark
+        for i in texts
+        for remark in text_column(layout, i, [row.cells[i] for row in rows if i < len(row.cells)])
+    ]
     return TextTable(
         path,
         layout.names,
@@ -44,15 +44,21 @@ def body(
         [row.line for row in rows],
         decimal,
         grid.separator,
-        {row.line: " ".join(row.cells) for row in asides if layout.first.line < row.line < last},
+        {row.line: " ".join(row.cells) for row in asides if row.line != layout.names_line},
         warnings=list(left_out(path, asides, footer, layout)),
-        remarks=[*formats, *remarks(asides, layout, last)],
+        remarks=[*formats, *remarks(asides, layout, last), *in_cells],
     )
 
 
 def _without(rows: list[Row], others: list[Row]) -> list[Row]:
     known = set(others)
     return [row for row in rows if row not in known]
+
+
+def _small_end(grid: Grid, layout: Layout) -> list[Row]:
+    upwards = [row for row in grid.rows[:-200:-1] if row.line >= layout.first.line]
+    count = small_table(upwards, layout.shape, layout.above, -1) if layout.of_samples else 0
+    return [row for row in upwards[:count] if not row.is_comment]
 
 
 def _footer(rows: list[Row], layout: Layout) -> list[Row]:
@@ -62,7 +68,7 @@ def _footer(rows: list[Row], layout: Layout) -> list[Row]:
         return next(filter(None, row.cells)).casefold().strip(": ")
 
     def is_aside(row: Row) -> bool:
-        return layout.is_text(row) or bool(_STATISTIC.fullmatch(label(row)))
+        return layout.is_text(row) or bool(STATISTIC.fullmatch(label(row)))
 
     end = list(takewhile(is_aside, reversed(rows)))
     words = list(filter(layout.is_text, end))
@@ -70,7 +76,7 @@ def _footer(rows: list[Row], layout: Layout) -> list[Row]:
     if 2 * len(words) > len(rows):
         return []
     # Blocks of a spectrum may be called "min", "mean" and "max".
-    has_total = any(_TOTAL.fullmatch(label(row)) for row in _without(end, words))
+    has_total = any(TOTAL.fullmatch(label(row)) for row in _without(end, words))
     is_footer = has_total or layout.of_samples or layout.shape[0]
     return end if is_footer and len(end) < len(rows) else words
 

@@ -11,7 +11,7 @@ import numpy as np
 from .._base.errors import Doubt, InputError, suggest
 from .._base.text import legacy_spellings
 from .._base.units import internal_unit, same_unit, without_unit
-from .remarks import Remark, accounts_for, stated_factors, stated_offsets
+from .remarks import Remark, accounts_for, calibrations, stated_factors, stated_offsets
 from .time_names import speaks_of_time
 
 _SPLIT = "If the samples change there, split the file; or else remove that line."
@@ -57,7 +57,11 @@ class Columns:
             named = list(filter(None, self.names))
             # Time is no likely stand-in for a load.
             named = [n for n in named if speaks_of_time(name) or not speaks_of_time(n)] or named
-            hint = suggest(name, named) if named else "Its columns have no names."
+            hint = (
+                suggest(name, named)
+                if named
+                else f"Its {len(self.names)} columns have no names: no row has a name for each."
+            )
             raise InputError(f"{self.path} has no column {name}. {hint}")
         return found[0]
 
@@ -90,7 +94,7 @@ class Columns:
                 factor = known[1] / read_in[1] if known and read_in and is_alike else None
                 # A pressure in a title says nothing of a force.
                 is_apart = remark.column is None and known and read_in and not is_alike
-                if is_apart or factor == 1 or same_unit(other, unit):
+                if is_apart or factor == 1 or same_unit(other, unit or taken or ""):
                     continue
                 if accounts_for(scale, factor) and not remark.is_change:
                     continue
@@ -111,6 +115,8 @@ class Columns:
         own = Remark("its name", f"{name} {self.units[index]}")
         for remark in (own, *self.remarks_on(index)):
             factors = list(stated_factors(remark.text, is_name=remark is own))
+            if remark.column == index and not self.units[index]:
+                factors += calibrations(remark.text)
             # Files do not say whether to multiply or to divide.
             either = (each for factor in factors for each in (factor, 1 / factor))
             is_answered = scale == 1 or any(accounts_for(scale or 1, each) for each in either)

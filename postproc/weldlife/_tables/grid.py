@@ -34,12 +34,16 @@ _WORD = re.compile(r'"[^"]*"|(?:\S|(?<=\d)[\xa0\u202f\u2009](?=\d{3}))+')
 
 @dataclass(frozen=True, eq=False)
 class Row:
-    """`line` counts from 1. `cells` lack empty ones at their end; `text` is before splitting."""
+    """`line` counts from 1. `cells` lack empty ones at their end; `text` is before splitting.
+
+    The row has `room` for so many cells, those empty ones included.
+    """
 
     line: int
     cells: list[str]
     is_comment: bool
     text: str = ""
+    room: int = MAX_LINE
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +96,7 @@ def text_grid(
     for number, line in filled.items():
         bare = uncommented(line)
         if cells := _split(bare, separator):
-            rows.append(Row(number, cells, bare != line, bare))
+            rows.append(Row(number, cells, bare != line, bare, 1 + bare.count(separator or "\n")))
     return Grid(rows, separator, first_line + len(lines) - 1)
 
 

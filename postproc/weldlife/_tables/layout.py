@@ -7,18 +7,28 @@ row is text about it. No program's header is known by name.
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import chain, filterfalse, islice, repeat
+from itertools import chain, filterfalse, groupby, islice, repeat
 from pathlib import Path
+
+import numpy as np
 
 from .._base.errors import InputError, UnknownFormat
 from .._base.units import internal_unit, is_unit, name_and_unit, same_unit, without_unit
 from .grid import Grid, Row
 from .numbers import MISSING, Exact, looks_numeric
+from .remarks import number
 from .stamps import is_stamp
 
 Cells = list[str]
 NUMBER, STAMP = "number", "stamp"
 _WITH_UNIT = re.compile(r"([-+\u2212]?[\d.,' ]*\d(?:[eE][-+]?\d+)?) ?([^\d\s.,>].{0,9})")
+TOTAL = re.compile(
+    r"((grand|sub) ?)?totale?s?|sum|summe|somme|suma|gesamt|average|avg|mean|median|mittelwert|"
+    r"st(an)?d(ard)?\.? ?dev(iation)?|\u03a3"
+)
+STATISTIC = re.compile(rf"{TOTAL.pattern}|(min|max)(imum)?|count")
+# Rows: the most of a small table, and the fewest of a record beside it.
+_SMALL, _RECORD = 5, 50
 _UNIT_LABEL = re.compile(r"(\w+_)?(units?|einheit(en)?)(_\w+)?:?", re.I)
 
 
@@ -82,6 +92,10 @@ def lay_out(path: Path, grid: Grid, of_samples: bool) -> Layout:
     rows = [row.cells for row in plain]
     shape = _usual_shape(path, rows[-200:])
     first = _first_data_row(rows, shape)
+    if of_samples:
+        start = grid.rows.index(plain[first])
+        start += small_table(grid.rows[start : start + 200], shape, rows[:first])
+        first = plain.index(grid.rows[start])
     above, data = grid.rows[: grid.rows.index(plain[first])], rows[first:]
     first_rows = [cells for cells in data[:200] if held(cells, shape)]
     names, units, line = header(above, len(shape), grid.separator)
@@ -121,8 +135,38 @@ def _first_data_row(rows: list[Cells], shape: Cells) -> int:
     return first
 
 
+def small_table(rows: list[Row], shape: Cells, others: list[Cells], way: int = 1) -> int:
+    """How many of these rows come before a long record, as a few rows of settings or results.
+
+    Words set those apart, unless they are the header again, which is among the `others`. So does
+    an empty line, if the record's rising first column does not run on through them. With `way` -1,
+    the rows run upwards from the file's end.
+    """
+    plain = [i for i, row in enumerate(rows) if not row.is_comment]
+    values = [i for i in plain if held(rows[i].cells, shape) and _begins_well(rows[i], shape)]
+    for count in range(min(_SMALL, len(values) - _RECORD), 0, -1):
+        last, first, end = values[count - 1], values[count], values[count + _RECORD - 1]
+        if abs(rows[end].line - rows[first].line) >= _RECORD:
+            continue
+        if words := [rows[i].cells for i in plain if last < i < first]:
+            is_apart = abs(rows[first].line - rows[first - 1].line) > 1 or way > 0
+            return first * (is_apart and not any(cells in others for cells in words))
+        times = [number(rows[i].cells[0]) for i in values[: count + _RECORD]]
+        rises = way * np.diff(times) > 0
+        is_empty = abs(rows[first].line - rows[last].line) > first - last
+        if is_empty and rises[count:].all() and not rises.all():
+            return first
+    return 0
+
+
+def _begins_well(row: Row, shape: Cells) -> bool:
+    return bool(not shape[0] or kind(row.cells[0] or "0"))
+
+
 def _is_faulty_data(cells: Cells, shape: Cells, is_named: bool) -> bool:
     if cells[0].endswith((":", "=")) or not held(cells, shape):
+        return False
+    if shape[0] and STATISTIC.fullmatch(cells[0].casefold()):
         return False
     is_wide, begins_well = len(cells) >= len(shape) - 1, kind(cells[0]) == shape[0]
     if is_named:
@@ -134,10 +178,12 @@ def _is_faulty_data(cells: Cells, shape: Cells, is_named: bool) -> bool:
 def header(above: list[Row], width: int, separator: str) -> tuple[Cells, Cells, int]:
     """Names, units and the names' line. That is the last wide one, or the one above the units."""
     rows = [row for row in above if re.search(r"\w|^-$", "".join(row.cells))]
-    rows = list(filterfalse(is_hidden_data, rows))
+    rows = _last_words(list(filterfalse(is_hidden_data, rows)), width)
     if separator == " ":
         rows = [replace(row, cells=_respaced(row, width)) for row in rows]
         rows = [row for row in rows if len(row.cells) == width]
+    if all(len(row.cells) < width or _is_units(row) for row in rows):
+        rows = [_with_unnamed(row, width) for row in rows]
     wide = [row for row in rows if len(row.cells) >= width]
     if not wide:
         return [""] * width, [""] * width, 0
@@ -149,6 +195,27 @@ def header(above: list[Row], width: int, separator: str) -> tuple[Cells, Cells, 
     pairs = zip(row.cells, chain(stated, repeat("")), strict=False)
     names, units = zip(*(name_and_unit(a, b.strip("[]()- ")) for a, b in pairs), strict=True)
     return list(names), list(units), row.line
+
+
+def _last_words(rows: list[Row], width: int) -> list[Row]:
+    """Without rows of values. What stands above those is their header, if another follows."""
+
+    def is_values(row: Row) -> bool:
+        label, *values = row.cells
+        is_labelled = bool(values and STATISTIC.fullmatch(label.casefold()))
+        return (kind(label) == NUMBER or is_labelled) and all(map(kind, values))
+
+    stretches = [list(own) for values, own in groupby(rows, is_values) if not values]
+    last = stretches[-1] if stretches else []
+    if any(len(row.cells) >= width and not (has_values(row) or _is_units(row)) for row in last):
+        return last
+    return list(chain(*stretches)) or rows
+
+
+def _with_unnamed(row: Row, width: int) -> Row:
+    """A row of names whose last cells are empty."""
+    is_names = row.room >= width <= 2 * sum(map(bool, row.cells)) > 2 and not has_values(row)
+    return replace(row, cells=row.cells + [""] * (width - len(row.cells))) if is_names else row
 
 
 def _beside_units(rows: list[Row], line: int, width: int) -> list[Row]:

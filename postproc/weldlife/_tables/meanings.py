@@ -11,6 +11,7 @@ from .._base.units import internal_unit
 from . import TextTable, read_table
 
 CYCLES = r".*cycle.*|.*life.*|lives|nf?|n failure|lastspiele|zyklen|ciclos"
+_SCALED_CYCLES = r"(cycles|li[fv]es?) (are |is )?(in (thousands|millions)|x ?10)|kilocycles"
 _CYCLE_UNITS = ("", "1", "n", "nf", "cycle", "cycles")
 
 
@@ -133,4 +134,10 @@ class Sheet:
         names = ", ".join(self.table.label(i) for i in rest if any(self.table.cells(i)))
         unused = [f"{self.path.name}: these columns are not used: {names}."] * bool(names)
         unit = self.table.unapplied_unit(self.found["stress"]) if "stress" in self.found else []
-        return self.table.warnings + unit + unused
+        scaled = [
+            f"{self.path.name}, line {line} may scale the cycles, which are read as they stand. "
+            "If so, multiply them in the file."
+            for line, text in self.table.comments.items()
+            if "cycles" in self.found and re.search(_SCALED_CYCLES, plain(text))
+        ]
+        return self.table.warnings + unit + scaled + unused

@@ -21,6 +21,11 @@ _LABELLED = re.compile(
     rf"(?:^|scal\w*?|cal\w*?|conver\w+?|umrechnungs)[ _]?fa[ck]tor){_VALUES}",
     re.I,
 )
+_CALIBRATION = re.compile(
+    rf"(?:calibration|kalibrierung|sensitivity|slope|\w+/m?V)\W*?([-+]?{_NUMBER})", re.I
+)
+_MULTIPLES = {"thousands": "1e3", "millions": "1e6"}
+_IN_MULTIPLES = re.compile(r"\bin (thousands|millions)\b", re.I)
 _OFFSET = re.compile(
     r"(?:offsets?|(?<![^\W_])(?:tar[ae]|bias|intercept|null(?:punkt|wert)\w*|"
     rf"zero[ _]?(?:value|point|shift|level|balance)|^zero(?=\W*\d))){_VALUES}",
@@ -74,7 +79,14 @@ def stated_factors(text: str, is_name: bool = False) -> Iterator[float]:
     # In prose, 100 x 10 is a size.
     for match in _TIMES.finditer(text if is_name else ""):
         found.append(match["after"] or match["before"] or f"1e{match['power']}")
+    found += [_MULTIPLES[word.lower()] for word in _IN_MULTIPLES.findall(text)]
     return (own for own in map(number, found) if 0 < abs(own) < math.inf and own != 1)
+
+
+def calibrations(text: str) -> list[float]:
+    """A sensor's, which are applied already if the column has a unit."""
+    match = _CALIBRATION.fullmatch(text)
+    return [own for own in [number(match[1]) if match else 0] if own not in (0, 1)]
 
 
 def stated_offsets(text: str) -> list[float]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Ints
 from .._base.errors import InputError
+from .asides import text_column
 from .body import body
 from .grid import STARTS_WITH_NUMBER, Grid, is_comment, text_grid
 from .layout import NUMBER, STAMP, lay_out
@@ -20,6 +21,7 @@ from .numbers import Exact, parse_all
 from .remarks import Remark
 from .signals import Signal, Signals, dates
 from .stamps import STAMP_TYPE, parse_stamps, stamped_clocks
+from .suspect_rows import empty_rows, interleaved
 from .table import TextTable, spelling
 
 PIECE, _TAIL = 300_000, 20_000  # characters
@@ -76,11 +78,15 @@ class _Reading:
         self._lines: list[Ints] = []
         self._warnings: list[str] = []
         self._remarks: list[Remark] = []
+        self._asides: list[int] = []
 
     def add_cells(self, grid: Grid, is_end: bool) -> None:
         table = body(self._path, grid, self._layout, self._decimal, is_end)
         self._warnings += table.warnings
         self._remarks += table.remarks
+        self._asides += table.comments
+        if not self._lines:
+            self._warnings += interleaved(table)
         if table.rows:
             for index in range(len(self._kinds)):
                 self._parts[index].append(self._column(table, index))
@@ -117,7 +123,7 @@ class _Reading:
         numbers = first_line + np.flatnonzero(np.fromiter(map(bool, lines), bool))
         if not len(numbers) or (kinds[0] != NUMBER and any(map(is_comment, lines))):
             return False
-        types = [("", {NUMBER: "f8", STAMP: STAMP_TYPE}.get(kind, "U1")) for kind in kinds]
+        types = [("", {NUMBER: "f8", STAMP: STAMP_TYPE}.get(kind, "U40")) for kind in kinds]
         delimiter = None if separator == " " else separator or ";"
         try:
             rows = np.loadtxt(lines, types, None, delimiter, ndmin=1, quotechar='"')
@@ -128,6 +134,8 @@ class _Reading:
         for index, kind in enumerate(self._kinds):
             own = rows[f"f{index}"].copy() if kind else np.full(len(rows), np.nan)
             self._parts[index].append(parse_stamps(own) if kind == STAMP else own)
+            if not kind and index < len(kinds):
+                self._remarks += text_column(self._layout, index, rows[f"f{index}"].tolist())
         self._lines.append(numbers)
         return True
 
@@ -147,10 +155,12 @@ class _Reading:
             else:
                 values = self._take(index)
                 signals.append(Signal(name, unit, values, refusal=refusal, spellings=spellings))
+        lines = np.concatenate(self._lines)
+        empty = empty_rows(path, lines, self._asides)
         return Signals.of(
             path,
             signals,
-            lines=np.concatenate(self._lines),
-            warnings=self._warnings[:1] + self._warnings[1:][-2:],
-            remarks=self._remarks,
+            lines=lines,
+            warnings=self._warnings[:2] + self._warnings[2:][-2:] + empty,
+            remarks=list(dict.fromkeys(self._remarks)),
         )

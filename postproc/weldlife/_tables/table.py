@@ -8,6 +8,7 @@ import numpy as np
 from .._base.arrays import Floats
 from .._base.errors import InputError
 from .columns import Columns
+from .layout import number_and_unit
 from .numbers import Exact, evidence, parse, parse_all
 
 
@@ -19,7 +20,7 @@ class TextTable(Columns):
     lines: list[int]
     decimal: str | None
     separator: str
-    comments: dict[int, str]  # those between the rows, by line
+    comments: dict[int, str]  # the rows that are neither data nor the names, by line
 
     def cells(self, index: int) -> list[str]:
         return [row[index] if index < len(row) else "" for row in self.rows]
@@ -69,5 +70,7 @@ class TextTable(Columns):
 def spelling(cell: str, mark: str) -> str:
     """What is wrong with a cell that is no number."""
     other = np.isfinite(parse(cell, "," if mark == "." else "."))
+    if unit := number_and_unit(cell)[1]:
+        return f"{cell!r}, but the column is not in {unit}"
     hint = f' with the decimal mark "{mark}"' if other else ""
     return f"{repr(cell[:60]) if cell else 'empty'}, not a finite number{hint}"

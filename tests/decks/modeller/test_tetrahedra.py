@@ -242,7 +242,6 @@ def test_the_corners_of_a_sharp_skew_box(tmp_path):
     edit(job, 'elements = "solid"', "")
     shells = weldlife.run(job).unit_stress
     in_shells = np.abs((shells["membrane"] + shells["bending"]).sum(axis=1))
-    on_walls = (table["position"][:, 2] > 1, shells["position"][:, 2] > 1)
-    assert 0.92 < in_shells[on_walls[1]].max() / stress[on_walls[0]].max() < 1.25
+    assert 0.92 < in_shells.max() / stress[table["location"] == "toe"].max() < 1.25
     roots = np.abs(table["throat_root"].sum(axis=1))
     assert 0.3 < roots.max() / stress[table["location"] == "throat"].max() < 1.05
