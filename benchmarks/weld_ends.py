@@ -37,7 +37,7 @@ def loaded(seed):
     thinner, held = min(own, other), [plane("x", -length), plane("x", length)]
     if seed % 3:
         return Joint(thinner, held[:1], held[1], {"pull": {"fx": 1e4}, "bend": {"my": 1e5}})
-    loads = {"pull": {"fz": 1e4}, "push": {"fx": 1e4}, "bend": {"my": 1e5}}
+    loads = {"pull": {"fz": 1e4}, "push": {"fx": 1e4}, "side": {"fy": 1e3}}
     return Joint(thinner, held, plane("z", outline[2][1]), loads)
 
 

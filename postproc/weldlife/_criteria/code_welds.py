@@ -72,7 +72,8 @@ def weld_warnings(
                 "one-sided throat's offset. A closed weld takes less, and may last far longer. "
                 "Model the unfused face, or in CAD keep the parts as separate bodies."
             )
-        if is_ring and not seam.is_offset and bent > _RING_MARGIN * worst:
+        is_standing = seam.kind in ("T", "cruciform")
+        if is_ring and is_standing and not seam.is_offset and bent > _RING_MARGIN * worst:
             texts.append(
                 "these shells lack the offset of its one-sided throat. On a plate that bends "
                 "easily, the root's stress can then be a sixth too low, or two thirds with "

@@ -50,7 +50,7 @@ def hot_spot_stress(stresses: UnitStresses, stations: Stations, name: str) -> Pa
         )
     if name.endswith("coarse") and (stresses.mesh.connectivity[stations.element, 4] < 0).any():
         warnings.append(
-            f"the hot-spot rule {name} needs quadratic elements. Use S8R, or structural stress."
+            f"the hot-spot rule {name} needs quadratic elements. Use those, or structural stress."
         )
     where = " and ".join(f"{distance:g}" for distance in rule.distances)
     text = f"hot-spot stress by the IIW rule {name}, from the surface at {where} {unit}"

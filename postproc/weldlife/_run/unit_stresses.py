@@ -43,15 +43,15 @@ def unit_stresses(
     surface = SurfacePoints(position=mesh.points[solved.surface.node], **vars(solved.surface))
     along = stress_at(surface, node, element, face, axes)[..., 1] if toes else stress[..., 0]
     slope, depth = np.zeros_like(along), np.zeros(len(node))
-    end_membrane = stress[..., 0].astype(float)
+    unaveraged = stress[..., :2].astype(float)
     starts = np.cumsum([0, *sizes])[:-1]
     for toe, own, first in zip(model.toes, toes, starts, strict=True):
         rows = slice(first, first + len(own.node))
         depth[rows] = own.thickness / 2 * bool(toe.cuts)
         if own.along is not None:
             along[rows], slope[rows] = own.along, own.bending_slope
-        if own.end_membrane is not None:
-            end_membrane[rows] = own.end_membrane
+        if own.unaveraged is not None:
+            unaveraged[rows] = own.unaveraged
     on_edges = [toe.faces_on_edges for toe in model.toes]
     stations = Stations(
         node,
@@ -80,4 +80,4 @@ def unit_stresses(
     segments = joined("segments", 4)
     segments[:, :2] += np.repeat(starts, [len(toe.segments) for toe in toes])[:, None]
     whole = with_seams(UnitStresses(tuple(channels), mesh, stations, segments, surface), job, model)
-    return with_end_toes(whole, end_membrane)
+    return with_end_toes(whole, unaveraged)

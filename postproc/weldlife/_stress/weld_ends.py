@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .._base.arrays import Floats, Ints
+from .butt_ends import butt_end_toes
 from .hot_spot import HOT_SPOT_RULES, extrapolate
 from .unit import Mesh, Stations, UnitStresses
 
@@ -26,19 +27,21 @@ class _End:
     ahead: int  # the plate's element there that reaches farthest onward
 
 
-def with_end_toes(stresses: UnitStresses, end_membrane: Floats) -> UnitStresses:
-    """`end_membrane` [P, C] is the membrane stress before a toe's ends are averaged.
+def with_end_toes(stresses: UnitStresses, unaveraged: Floats) -> UnitStresses:
+    """`unaveraged` [P, C, 2] has the membrane and bending stress before a toe's ends are averaged.
 
-    A segment of no length joins each further station to the one beside it.
+    A segment joins each further station to the one beside it.
     """
     old = stresses.stations
     lines = (line for run in _open_runs(stresses) for line in (run, run[::-1]))
-    if not (ends := [end for line in lines if (end := _free_end(stresses, line))]):
-        return stresses
-    parts = [_on_edges(stresses, ends, end_membrane)]
+    parts = [butt_end_toes(stresses)]
+    if ends := [end for line in lines if (end := _free_end(stresses, line))]:
+        parts.append(_on_edges(stresses, ends, unaveraged))
     bare = [end for end in ends if old.node[end.line[0]] == old.node[end.under]]
     if bare := list({(end.under, end.ahead): end for end in bare}.values()):
         parts.append(_on_plates(stresses, bare))
+    if not any(map(len, parts)):
+        return stresses
     every = Stations(*(np.concatenate([vars(s)[key] for s in (old, *parts)]) for key in vars(old)))
     new = np.arange(len(old), len(every))
     links = np.c_[new, every.index[new], np.full(len(new), -1), every.element[new]]
@@ -46,8 +49,8 @@ def with_end_toes(stresses: UnitStresses, end_membrane: Floats) -> UnitStresses:
     return replace(stresses, stations=every, segments=np.vstack([stresses.segments, links]))
 
 
-def edge_stress(distance: Floats, membrane: Floats, factors: tuple[float, float]) -> Floats:
-    """[C] in MPa, from the `membrane` stress [n, C] at a `distance` in mm from a sheet's edge.
+def edge_stress(distance: Floats, stress: Floats, factors: tuple[float, float]) -> Floats:
+    """[C] in MPa, from a toe's `stress` [n, C] at a `distance` in mm from a sheet's edge.
 
     With s, the straight line that fits all of it, and w, the one that fits it within 20 mm under
     the bell that solids use, both taken at the edge: edge = factors[0] s + factors[1] (w - s).
@@ -55,7 +58,7 @@ def edge_stress(distance: Floats, membrane: Floats, factors: tuple[float, float]
 
     def at_edge(length: float, weights: Floats) -> Floats:
         places = np.linspace(0, length, len(weights))
-        values = np.array([np.interp(places, distance, column) for column in membrane.T])
+        values = np.array([np.interp(places, distance, column) for column in stress.T])
         return np.polyfit(places, values.T, 1, w=weights)[1]
 
     whole = at_edge(distance[-1], np.ones(201))
@@ -63,17 +66,19 @@ def edge_stress(distance: Floats, membrane: Floats, factors: tuple[float, float]
     return factors[0] * whole + factors[1] * (near - whole)
 
 
-def _factors(stations: Stations, end: _End) -> tuple[float, float]:
-    """Fitted to solids of lugs and gussets 2 to 16 mm thick, on plates of 4 to 43 mm.
+def _factors(stations: Stations, end: _End) -> tuple[float, float, float]:
+    """Two for the membrane stress and one for bending.
 
+    They are fitted to solids of lugs and gussets 2 to 16 mm thick, on plates of 4 to 43 mm.
     Thickened rows have no fillet round the end, and spread the end's peak over their height.
     """
     first = end.line[0]
     if stations.node[first] == stations.node[end.under]:
-        return 1.0, 1.0
+        return 1.0, 1.0, 1.0
     if np.any((stations.weld == stations.weld[first]) & (stations.location == "throat")):
-        return 1.0, 1.2
-    return 1.1 + stations.thickness[first] / 20, 1 + stations.thickness[end.under] / 15
+        return 1.0, 1.2, 1.1
+    own, other = stations.thickness[[first, end.under]]
+    return 1.1 + own / 20, 1 + other / 15, 1 + own / 35
 
 
 def _beyond(stations: Stations, rows: list[int], ends: list[_End]) -> Stations:
@@ -84,16 +89,19 @@ def _beyond(stations: Stations, rows: list[int], ends: list[_End]) -> Stations:
     return replace(own, position=own.position + onward, distance=distance)
 
 
-def _on_edges(stresses: UnitStresses, ends: list[_End], end_membrane: Floats) -> Stations:
-    """They keep the end's bending. Its own station has the throat, and what acts along the weld."""
-    stations, membrane = stresses.stations, []
+def _on_edges(stresses: UnitStresses, ends: list[_End], unaveraged: Floats) -> Stations:
+    """The end's own station has the throat, and what acts along the weld."""
+    stations, membrane, bending = stresses.stations, [], []
     for end in ends:
         distance = np.abs(stations.distance[end.line] - stations.distance[end.line[0]])
-        membrane.append(edge_stress(distance, end_membrane[end.line], _factors(stations, end)))
+        raw, (whole, near, bent) = unaveraged[end.line], _factors(stations, end)
+        membrane.append(edge_stress(distance, raw[..., 0], (whole, near)))
+        bending.append(edge_stress(distance, raw[..., 1], (bent, bent)))
     own = _beyond(stations, [end.line[0] for end in ends], ends)
     zeros = np.zeros_like(own.shear)
     own = replace(own, shear=zeros, shear_bending=zeros, along=zeros, beads=0 * own.beads)
-    return replace(own, membrane=np.array(membrane), on_edge=np.ones(len(own), dtype=bool))
+    own = replace(own, membrane=np.array(membrane), bending=np.array(bending))
+    return replace(own, on_edge=np.ones(len(own), dtype=bool))
 
 
 def _on_plates(stresses: UnitStresses, ends: list[_End]) -> Stations:

@@ -14,6 +14,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Mask, components, dot, norm, segments_of, unit
 from .._base.errors import place
+from .fused_beads import FusedBead, fused_beads
 from .shapes import Cylinder, Face, Plane, Skin, faces_by_curve, frame_of, middle_of
 
 # The flanges of a rolled channel taper by up to 8°.
@@ -31,6 +32,7 @@ class MidSurface:
     skin: Skin | None = None
     root_radii: tuple[Floats, ...] = ()  # the straight edges of each, as segments
     fault: str = ""
+    beads: tuple[FusedBead, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,12 +246,13 @@ def _from_pairs(
     joined = [(own[0], other) for own in faces_by_curve(kept).values() for other in own]
     if whole and components(len(kept), joined).max() > 0:
         return MidSurface({}, fault="its walls do not meet")
-    return MidSurface(thickness, root_radii=_root_radii(faces, pairs))
-
-
-def _root_radii(faces: list[Face], pairs: list[_Pair]) -> tuple[Floats, ...]:
-    """Those by which walls run into each other, if all lie one way as in a rolled section."""
     paired = {face.tag for pair in pairs for face in (pair.first, pair.second)}
+    beads = tuple(fused_beads(faces, paired, 2 * _LARGEST_BEAD * thickest))
+    return MidSurface(thickness, root_radii=_root_radii(faces, paired), beads=beads)
+
+
+def _root_radii(faces: list[Face], paired: set[int]) -> tuple[Floats, ...]:
+    """Those by which walls run into each other, if all lie one way as in a rolled section."""
     by_curve, axes, outlines = faces_by_curve(faces), [], []
     for face in faces:
         if (

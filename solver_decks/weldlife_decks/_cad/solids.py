@@ -11,6 +11,7 @@ import numpy as np
 from .._base.arrays import Floats, distance_from, norm, unit
 from .._base.errors import ModelError, place, suggest
 from .._base.spec import Drawing, Point
+from .fused_beads import FusedBead
 from .midsurface import MidSurface, mid_surface
 from .shapes import Entity, Face, Skin
 
@@ -32,6 +33,7 @@ class Solid:
     skin: Skin | None
     root_radii: tuple[Floats, ...]
     inertia: list[float]  # of a rigid one
+    beads: tuple[FusedBead, ...]
 
     @property
     def name(self) -> str:
@@ -148,5 +150,15 @@ def _convert(file: str, names: list[str], role: str) -> Solid:
         by_tag[tag] = values[int(norm(centres - centre).argmin())]
     role = "lump" if found.fault else role
     return Solid(
-        names, spot, middle, size, role, found.fault, by_tag, found.skin, found.root_radii, inertia
+        names,
+        spot,
+        middle,
+        size,
+        role,
+        found.fault,
+        by_tag,
+        found.skin,
+        found.root_radii,
+        inertia,
+        found.beads,
     )

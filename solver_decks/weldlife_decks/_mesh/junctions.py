@@ -56,6 +56,7 @@ class Junction:
     # Known only where weldlife modelled the weld, or measured it in solids:
     throat: float | None = None
     stitched: bool = False
+    is_drawn: bool = False  # the file has its beads
     in_ring: bool = False  # with other welds, it runs all round a tube's end
     either_is_cut: bool = False  # the drawing does not show which sheet runs through
     sides: int | None = None  # how many beads join the sheet that ends here, 1 or 2

@@ -8,12 +8,13 @@ import numpy as np
 
 from .._base.arrays import Ints, unit
 from .._base.errors import Unproven, some
-from .._base.spec import BUILT_DECK, Layout, Metal, Part, Point, Support, Zone
+from .._base.spec import BUILT_DECK, Layout, LoadPoint, Metal, Part, Point, Support, Zone
 from .._cad.parts import require_thickness
 from .._inp.deck import read_deck
 from .._inp.regions import select
 from .._inp.write import Setup, write_deck
-from .._mesh.welded import WeldedMesh
+from .._mesh.junctions import Junction
+from .._mesh.welded import Sketch, WeldedMesh
 from .._modeller.process import mesh_drawing
 from .._solver.masses import require_density
 from .._stress.structural import Toe
@@ -66,6 +67,8 @@ def build_model(
     warnings = left_out_warnings(junctions, isinstance(drawing.source, Path))
     warnings += map(Unproven, mesh.warnings)
     warnings += rigid_toe_warnings(deck, toes) + _clamp_warnings(mesh, parts, layout.supports)
+    warnings += _rim_warnings(mesh, parts, [*layout.supports, *layout.load_points])
+    warnings += _undrawn_warnings(sketch, junctions)
     bodies = tuple(sketch.bodies)
     return Model(cases, toes, junctions, welded, warnings, text, zones, zone, bodies, is_free)
 
@@ -81,6 +84,33 @@ def _with_taz(
             every.append(Zone(every[own].part, toe.name, 1))
             zone[faces[zone[faces] == own]] = len(every) - 1
     return tuple(every), zone
+
+
+def _rim_warnings(
+    mesh: WeldedMesh, parts: list[Part], places: Sequence[Support | LoadPoint]
+) -> list[str]:
+    """An open section's free edges run from its end along its flanges."""
+    toes = mesh.topology.side_nodes[mesh.toes[:, 0], mesh.toes[:, 1]]
+    names = [
+        own.name
+        for own in places
+        if own.region.rim and np.isin(toes, select(mesh, parts, own.region, own.name)).any()
+    ]
+    return [
+        Unproven(
+            f"the `rim` of {some(names)} follows free edges as far as a weld's toe, and takes load "
+            "past that weld. Choose the end alone, by `edge` or `plane`."
+        )
+    ] * bool(names)
+
+
+def _undrawn_warnings(sketch: Sketch, junctions: list[Junction]) -> list[str]:
+    has_beads = any(body.role == "bead" for body in sketch.bodies)
+    names = [j.name for j in junctions if not (j.left_out or j.is_drawn) and j.rule < 0]
+    return [
+        f"the file has beads, but none at {some(names)}, which are taken as welded all the same. "
+        "Name each in a [[weld]] table, with `drop = true` if it is not."
+    ] * bool(has_beads and names)
 
 
 def _clamp_warnings(mesh: WeldedMesh, parts: list[Part], supports: Sequence[Support]) -> list[str]:

@@ -272,7 +272,7 @@ def _rims(
     depth = np.array([[0.1 if under else 0.5] for _, _, under in wanted])
     places = cut.sheet.nearest(middles + depth * (inside - middles)).point
     found, rims = levels_of(cut.lines, places), []
-    ups = _faces(cut, places, found)
+    ups, twins = _faces(cut, places, found)
     for i, (edge, plate, under) in enumerate(wanted):
         is_toe = (
             found.toe[i] == 0
@@ -280,34 +280,40 @@ def _rims(
             else plate is None or plate.band > 0 or abs(found.level[i]) < 0.2
         )
         if is_toe:
-            bead, root = roots[found.line[i]]
             nodes = key(node[edge[0]], node[edge[1]])
-            rims.append(Rim(nodes, bead, root, int(found.side[i]), plate, under, ups[i]))
+            own = [(int(found.line[i]), int(found.side[i]), ups[i]), *twins.get(i, ())]
+            rims += [Rim(nodes, *roots[line], side, plate, under, up) for line, side, up in own]
     return rims
 
 
-def _faces(cut: Cut, places: Floats, found: Levels) -> Floats:
-    """Out of the face that has the toe. Where rows from both faces merge, either may have it."""
-    ups = np.zeros_like(places)
+def _faces(
+    cut: Cut, places: Floats, found: Levels
+) -> tuple[Floats, dict[int, list[tuple[int, int, Floats]]]]:
+    """Out of the face that has the toe. Where rows from both faces merge, either may have it.
+
+    But another weld whose own toe lies there on the far face keeps that toe: by place, this also
+    gives its line, flank and face.
+    """
+    ups, twins = np.zeros_like(places), {}
     for number, line in enumerate(cut.lines):
         rows = np.flatnonzero(found.line == number)
         ups[rows] = line.up(found.side[rows], found.along[rows])
-    normals = cut.sheet.nearest(places).normal
+    normals, is_either = cut.sheet.nearest(places).normal, np.zeros(len(places), dtype=bool)
+    weld = np.array([line.bead.weld for line in cut.lines])[found.line]
     for number, line in enumerate(cut.lines):
         low, high = line.root.points.min(axis=0), line.root.points.max(axis=0)
         is_near = np.all((places > low - 2 * line.reach) & (places < high + 2 * line.reach), axis=1)
         if len(rows := np.flatnonzero(is_near & (found.line != number))):
             other = line.levels(places[rows])
-            facing = dot(line.up(other.side, other.along), normals[rows]) * dot(
-                ups[rows], normals[rows]
-            )
-            ups[
-                rows[
-                    (facing < -0.5)
-                    & (norm(places[rows] - other.foot) < other.toe + found.toe[rows])
-                ]
-            ] = 0
-    return unit(ups)
+            up = line.up(other.side, other.along)
+            merges = dot(up, normals[rows]) * dot(ups[rows], normals[rows]) < -0.5
+            merges &= norm(places[rows] - other.foot) < other.toe + found.toe[rows]
+            is_twin = merges & (np.abs(other.level - found.level[rows]) < 0.1)
+            is_twin &= weld[rows] != line.bead.weld
+            is_either[rows[merges & ~is_twin]] = True
+            for k in np.flatnonzero(is_twin).tolist():
+                twins[int(rows[k])] = [(number, int(other.side[k]), unit(up[k]))]
+    return unit(ups) * ~is_either[:, None], twins
 
 
 def _bridge(

@@ -127,7 +127,7 @@ def _bead(number: int, weld: Weld, seam: Seam, sheets: list[Sheet]) -> Bead:
         added = (rule.added_thickness or 0.0) if is_butt(seam) else added
     elif seam.kind == "crease":
         roots = _crease(seam, throat)
-        sides = 1 if weld.junction.kind == "corner" else 2
+        sides = 1 if weld.junction.kind == "corner" or seam.side else 2
     else:
         roots = _lying(seam, throat, rule)
     has_fillet = seam.kind in ("standing", "meeting", "lying", "flare") and not is_butt(seam)

@@ -1,13 +1,25 @@
-"""Beads that the file has as bodies: where they cover a seam, on which side, and their throat."""
+"""Beads that the file has: where they cover a seam, on which side, and their throat."""
 
 from dataclasses import replace
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, Mask, cross, distance_from, dot, norm, runs, unit
+from .._base.arrays import (
+    Floats,
+    Ints,
+    Mask,
+    cross,
+    distance_from,
+    dot,
+    nearest_of,
+    norm,
+    runs,
+    unit,
+)
 from .._cad.contacts import SHORTEST
 from .._cad.seams import Seam
 from .._cad.shapes import Face
+from .._cad.sheets import Sheet
 from .._cad.sources import Source
 from .._mesh.junctions import NO_BEAD
 
@@ -52,6 +64,30 @@ def with_drawn_beads(source: Source, seams: list[Seam]) -> tuple[list[Seam], set
         ends = np.concatenate([_ends(skins[i], seam, cover[i]) for i in mine])
         result += _parts(replace(seam, throat=round(throat, 2)), state, is_filled, ends)
     return result, set(skins)
+
+
+def with_fused_beads(source: Source, sheets: list[Sheet], seam: Seam) -> Seam:
+    """With the throat of the beads that are one body with both its sheets, and their `side`."""
+    solid = sheets[seam.first].solid
+    if solid < 0 or solid != sheets[seam.second].solid or seam.throat:
+        return seam
+    line, throats, length, sides = seam.line_on(seam.first), [], 0.0, set()
+    for bead in source.solids[solid].beads:
+        middles, spans = bead.toes.mean(axis=1), bead.toes[:, 1] - bead.toes[:, 0]
+        near = nearest_of(middles, seam.start)
+        is_beside = distance_from(middles, line) < max(seam.thickness) + 2.5 * bead.throat
+        is_beside &= np.abs(dot(unit(spans), seam.tangent[near])) > 0.8
+        if seam.kind == "standing":
+            is_beside &= dot(middles - seam.end[near], seam.facing[near]) > 0
+        if (own := float(norm(spans[is_beside]).sum()) / 2) > _CROSSING * bead.throat:
+            throats.append(bead.throat)
+            length += own
+            lean = dot(middles - seam.start[near], seam.normal[near])[is_beside]
+            sides.add(1 if lean.mean() > 0 else -1)
+    if not throats:
+        return seam
+    side = {"standing": sum(sides), "crease": int(length < 1.5 * seam.length)}.get(seam.kind, 0)
+    return replace(seam, throat=min(throats), side=side)
 
 
 def _parts(seam: Seam, state: Ints, is_filled: Mask, ends: Floats) -> list[Seam]:
@@ -133,6 +169,8 @@ def _alongside(skin: list[Face], seam: Seam) -> Ints:
         is_beside = (norm(span) < reach) & (np.abs(dot(span, seam.tangent[rows])) < 0.5)
         if seam.kind == "standing":
             is_beside &= side * dot(span, seam.normal[rows]) > 0
+            # Not on the far face of the sheet that it stands on.
+            is_beside &= dot(span + (seam.start - seam.end)[rows], seam.facing[rows]) > 0
         state[rows] |= bit * is_beside
     return state
 

@@ -20,7 +20,7 @@ from .._cad.sources import Source
 from .._mesh import junctions as reasons
 from .._mesh.junctions import Junction, apply_rules, closes_in_mirrors, label_junctions
 from .creases import creases
-from .drawn_beads import with_drawn_beads
+from .drawn_beads import with_drawn_beads, with_fused_beads
 from .kinds import are_close, as_junction, hole_radius, is_plug, weld_groups
 from .stitches import stitched
 
@@ -44,7 +44,8 @@ def find_welds(
     seams = _once(sheets, seams + find_flares(sheets))
     seams = [replace(seam, left_out=_reason(source, sheets, seam, seams)) for seam in seams]
     seams, beads = with_drawn_beads(source, _without_echoes(seams))
-    groups = weld_groups(sheets, seams + list(creases(source, sheets)))
+    seams += creases(source, sheets)
+    groups = weld_groups(sheets, [with_fused_beads(source, sheets, seam) for seam in seams])
     found = label_junctions([as_junction(sheets, own) for own in groups])
     # A symmetry plane bounds the model.
     boxes = np.vstack([sheet.box for sheet in sheets])

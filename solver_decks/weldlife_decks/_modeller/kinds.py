@@ -76,7 +76,7 @@ def _belong_together(seam: Seam, other: Seam, drawn: list[int]) -> bool:
     } or seam.kind == "flare":
         return False
     ends = (other.start if drawn[seam.first] == drawn[other.first] else other.end)[[0, -1]]
-    return bool(norm(seam.start[[0, -1], None] - ends).min() < 0.5 * max(seam.thickness))
+    return bool(norm(seam.start[[0, -1], None] - ends).min() < 0.45 * max(seam.thickness))
 
 
 def _face_each_other(seam: Seam, other: Seam) -> bool:
@@ -108,6 +108,7 @@ def as_junction(sheets: list[Sheet], seams: list[Seam]) -> Junction:
         round(sum(map(_length, single)), 5),
         all(count % 2 == 0 for count in ends.values()),
         longest.left_out,
+        is_drawn=any(seam.throat for seam in seams),
         either_is_cut=len(single) < len(seams) and _either_is_cut(sheets, seams),
     )
 

@@ -9,10 +9,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._base.arrays import Floats, Mask, angle, distance_from, norm
+from .._base.arrays import Floats, Mask, angle, distance_from, dot, nearest_of, norm
 from .._cad.seams import Seam
 from .._cad.sheets import Sheet
 from .beads import Bead
+from .kinds import are_close
 
 # A row that is softer than this would no longer clamp the sheets across the weld.
 _LEAST_STIFFNESS = 0.4
@@ -45,9 +46,22 @@ def _as_bead(bead: Bead, beads: list[Bead], sheet: Sheet) -> Bead:
     is_t = seam.kind == "standing" and not second.ends
     softened = _away_from_ends(seam, width, has_end | is_short)
     # Also across a member: the beads on one face bend the sheet, as they do in a solid model.
-    eccentric = _away_from_ends(seam, width, has_end) if is_t else None
+    eccentric = None
+    if is_t:
+        eccentric = _away_from_ends(seam, width, has_end) * ~_is_backed(bead, beads, width)
     bead = replace(bead, roots=(first, second), softened=softened, eccentric=eccentric)
     return _through_throat(bead) if _is_one_sided(bead) else bead
+
+
+def _is_backed(bead: Bead, beads: list[Bead], width: float) -> Mask:
+    """For each of its samples: whether another sheet stands on the far face there."""
+    seam, is_backed = bead.seam, np.zeros(len(bead.seam.along), dtype=bool)
+    for other in (each.seam for each in beads if each is not bead and each.added):
+        if other.second == seam.second and are_close(seam, other, 3 * sum(seam.thickness) + width):
+            nearest = nearest_of(seam.end, other.end)
+            is_near = norm(other.end[nearest] - seam.end) < width
+            is_backed |= is_near & (dot(other.facing[nearest], seam.facing) < -0.5)
+    return is_backed
 
 
 def _is_one_sided(bead: Bead) -> bool:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, dot, norm
+from .._base.arrays import Floats, Ints, Mask, components, dot, norm
 from .._base.errors import ModelError, place
 from .._mesh.cuts import Cut
 from .._mesh.fields import Block, nodal_forces
@@ -125,6 +125,8 @@ class CutMesh:
             )
         wanted = np.isin(np.arange(len(nodes)), slot[core])
         used = np.flatnonzero(reaches & wanted[slot].any(axis=1))
+        if cut.slit is None:
+            used = _joined_ahead(used, slot, ahead > 0, core)
         force = np.zeros((len(nodes), len(self.blocks[0].stress), 3))
         for block, rows, members in self._parts(elements[used]):
             own_slots = slot[used[rows], : members.shape[1]]
@@ -197,6 +199,17 @@ def _ahead(cut: Cut, frames: Frames, points: Floats) -> Floats:
         is_beyond = dot(from_root, frames.axes[:, 2]) > _ON * frames.depth
         ahead = np.where(is_beyond, dot(from_root, slit), ahead)
     return np.where(np.abs(ahead) < _ON * frames.depth, 0.0, ahead)
+
+
+def _joined_ahead(elements: Ints, slot: Ints, is_ahead: Mask, core: Mask) -> Ints:
+    """Those that hang together with the `core` ahead of the cut, and not only on it.
+
+    Under a lap's upper plate, the lower one shares just the root's nodes.
+    """
+    rows, columns = np.nonzero(is_ahead[slot[elements]])
+    links = np.c_[rows, len(elements) + slot[elements[rows], columns]]
+    label = components(len(elements) + len(is_ahead), links)[: len(elements)]
+    return elements[np.isin(label, label[core[elements]])]
 
 
 def _share_ahead(ahead: Floats, master: Ints) -> Floats:

@@ -95,7 +95,9 @@ class LineLoadSolver:
 
         grams = np.array([shape.gram for shape in shapes])
         entries = (np.repeat(ends, 2, axis=1).ravel(), np.tile(ends, 2).ravel())
-        matrix = coo_matrix((grams.ravel(), entries)).tocsc()
+        thickness = float(self.mesh.thickness[run.edges[0].element])
+        ties = _ties_of_slivers(grams.sum(axis=(1, 2)), thickness)
+        matrix = coo_matrix(((grams + ties).ravel(), entries)).tocsc()
         loads = splu(matrix).solve(nodal.reshape(count, -1)).reshape(nodal.shape)
         directors = [self.fields.director[e.element, e.slots(self.mesh)[1]] for e in arriving]
         axes = unit(axes)
@@ -185,6 +187,16 @@ class LineLoadSolver:
         if fan.kind == "smooth" and fan.beyond:
             return self.fan_loads[back] * share[1] / (share[0] + self._share(fan.beyond)[0])
         return self.fan_loads[back] * (fan.kind == "free")
+
+
+def _ties_of_slivers(lengths: Floats, thickness: float) -> Floats:
+    """[edge, 2, 2] that evens out the line load across edges far shorter than the rest.
+
+    Their nodal forces scatter with the mesh. The terms sum to zero, so the resultant stays.
+    """
+    least = min(thickness, 0.5 * float(np.quantile(lengths, 0.75)))
+    stiffness = np.maximum(least**2 - lengths**2, 0) / (4 * lengths)
+    return stiffness[:, None, None] * [[1, -1], [-1, 1]]
 
 
 def _edge_integrals(middle: Floats, director: Floats) -> tuple[Floats, Floats, Floats, Floats]:

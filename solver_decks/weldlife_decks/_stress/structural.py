@@ -76,7 +76,8 @@ class ToeStress:
     # Only solids have these:
     along: Floats | None = None  # [P, case] the stress along the weld
     bending_slope: Floats | None = None  # [P, case] into the plate, MPa/mm
-    end_membrane: Floats | None = None  # [P, case] of shells, before the ends are averaged
+    # Only shells: [P, case, 2] membrane and bending, before the ends are averaged.
+    unaveraged: Floats | None = None
 
 
 def toe_stress(
@@ -94,7 +95,7 @@ def toe_stress(
         line = solver.solve(run)
         edges = [(i, edge) for i, edge in enumerate(run.edges) if edge.on_toe]
         stress, averaged = _section_stress(line), np.zeros(len(line.distance))
-        membrane = stress[..., 0].copy()
+        raw = stress[..., :2].copy()
         if not run.closed:
             span = slice(edges[0][0], edges[-1][0] + 2)
             length = toe.end_length
@@ -122,15 +123,16 @@ def toe_stress(
                         axes = line.axes[at] * [[1], [flip], [flip]]
                         rows.append(
                             (node, edge.element, face, distance[at], line.thickness[at],
-                             averaged[at], axes, stress[at] * [1, flip, flip, 1], membrane[at])
+                             averaged[at], axes, stress[at] * [1, flip, flip, 1],
+                             raw[at] * [1, flip])
                         )  # fmt: skip
                 segments.append([*(stations[at, flip] for at in pair), nodes[2], edge.element])
         start = max(row[3] for row in rows)
     warnings = _warnings(mesh, toe, runs, unknown_face)
     columns: list[Any] = [np.array(column) for column in zip(*rows, strict=True)]
-    node, element, side, along, thickness, window, axes, stress, membrane = columns
+    node, element, side, along, thickness, window, axes, stress, raw = columns
     found = node, element, side, along, thickness, window, axes, stress
-    return ToeStress(*found, np.array(segments), warnings, end_membrane=membrane)
+    return ToeStress(*found, np.array(segments), warnings, unaveraged=raw)
 
 
 def unloaded_toe(mesh: ShellMesh, toe: Toe, cases: int) -> ToeStress:

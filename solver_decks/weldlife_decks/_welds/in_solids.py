@@ -229,7 +229,7 @@ def _groups(lines: list[ToeLine], links: list[tuple[int, int]]) -> list[list[Toe
 
 
 def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | None:
-    """None for the inside of a bend."""
+    """None for the inside of a bend, and for the side of a tied bead."""
     skin, flanks, roles, bead = corners.skin, corners.flanks, corners.roles, corners.bead
     rows = np.concatenate([line.rows for line in lines])
     ending = [_ends(corners, line, pairs) for line in lines]
@@ -263,6 +263,9 @@ def _weld(corners: Corners, lines: list[ToeLine], pairs: Ints) -> SolidWeld | No
     on_toes = np.concatenate([np.zeros(0, np.int64), *(line.rows for line, _ in toes)])
     toe_pairs = pairs[np.isin(pairs, on_toes).all(axis=1)]
     kind = "radius" if is_round and not has_bead else _kind(corners, on_toes, toe_pairs, ends_at)
+    # A fillet on two plates' edges is tied flush with their faces.
+    if kind == "overlap" and not flanks.turn[rows].any():
+        return None
     # Beyond the other fillet of a short lap, the upper plate has the load of both.
     on_top = [cut for cut in cuts["toe"] if cut.ending and kind == "overlap"]
     others = corners.with_bare_sections([cut for cut in cuts["toe"] if cut not in on_top])

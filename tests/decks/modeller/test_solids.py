@@ -400,3 +400,22 @@ def test_the_listing_has_each_welds_throat_and_sides(tmp_path):
         (pytest.approx(0.7 * 6), 2),
         (pytest.approx(6 / 2**0.5, abs=0.01), 1),
     ]
+
+
+def test_both_corners_of_a_rounded_brace_have_one_stress(tmp_path):
+    """Where the toe turns tightly, its edges are far shorter than the wall is thick."""
+    way = np.array([1, 0, 1]) / 2**0.5
+
+    def draw():
+        along(rhs(60, 60, 4, 8), (-100, 0, 0), X, 260)
+        core = along(solids.rounded(60, 60, 8), (-300, 0, 0), X, 600)
+        cut(
+            along(rhs(60, 60, 3, 6), (0, 0, 0), way, 160),
+            core,
+            box((-300, -99, -99), (300, 99, 22)),
+        )
+
+    ends, top = {"rim": [[-100, 0, 28], [160, 0, 28]]}, {"rim": [[113.1, 28.5, 113.1]]}
+    table = weldlife.run(job_of(tmp_path, draw, ends, top, force=(700, 0, 700))).unit_stress
+    stress, y = np.abs((table["membrane"] + table["bending"]).sum(axis=1)), table["position"][:, 1]
+    assert stress[y > 1].max() == pytest.approx(stress[y < -1].max(), rel=0.03)

@@ -245,3 +245,25 @@ def test_the_corners_of_a_sharp_skew_box(tmp_path):
     assert 0.92 < in_shells.max() / stress[table["location"] == "toe"].max() < 1.25
     roots = np.abs(table["throat_root"].sum(axis=1))
     assert 0.3 < roots.max() / stress[table["location"] == "throat"].max() < 1.05
+
+
+def test_the_toe_across_a_gussets_end_has_a_station_at_its_peak(tmp_path):
+    def draw():
+        return box((-60, -30, -10), (60, 30, 0)), box((-25, -4, 0), (25, 4, 30))
+
+    stations = solve(tmp_path, draw, load={"plane": {"x": 60}})[1]
+    toes = stations.take(stations.location == "toe")
+    assert abs(toes.position[toes.structural[:, 0].argmax(), 1]) < 0.1
+
+
+def test_a_flat_gusset_in_solids_and_in_shells(tmp_path):
+    """Its worst toe is on the strip's edge, and no load crosses the fillets at its ends alone."""
+
+    def draw():
+        return box((-60, -20, 0), (60, 20, 6)), box((-20, 20, 0), (20, 45, 6))
+
+    job = write(tmp_path, draw, load={"plane": {"x": 60}})
+    solid = weldlife.run(job)
+    assert not solid.unit_stress["throat_root"].any()
+    edit(job, 'elements = "solid"', "")
+    assert 0.85 < solids.worst_range(weldlife.run(job)) / solids.worst_range(solid) < 1.25

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import pyvista
 
+import solid_decks
 import weldlife
 from parts import solid_bar
 
@@ -129,3 +130,19 @@ def test_freecads_cantilever_matches_the_solvers_own_nodal_stress(shared_data, t
     xx, yy, zz, *shear = np.array(grid["STRESS"])[nearest].T
     squares = ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) / 2 + 3 * np.square(shear).sum(0)
     assert base["stress_max"] == pytest.approx(squares**0.5, abs=1e-3 * base["stress_max"].max())
+
+
+def test_a_lap_whose_slit_ends_in_a_node_of_both_plates(tmp_path):
+    """The upper plate's section touches the lower one there, whose load is none of its own."""
+
+    def lap():
+        upper = [(7, 0), (0, 7), (0, 10), (-60, 10), (-60, 0.1), (0, 0)]
+        solid_decks.extruded([(-25, -10), (45, -10), (45, 0), *upper, (-25, 0)], bricks=5)
+        grips = {"END": (solid_decks.on(np.eye(3)[0], 45), (45, 0, -5))}
+        steps = [("END", np.array([4e3, 0, 0]), np.zeros(3))]
+        return solid_decks.Joint(solid_decks.on(np.eye(3)[0], -60), grips, steps)
+
+    stations = solid_decks.solve(tmp_path, solid_decks.write(lap, 5))[1]
+    upper = stations.take(stations.beads > 0)
+    force = upper.membrane[:, 0] * upper.thickness * solid_decks.WIDTH
+    assert force.mean() == pytest.approx(4e3, rel=0.04)

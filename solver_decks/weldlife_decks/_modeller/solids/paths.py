@@ -213,7 +213,22 @@ def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
     bodies = int(skin.body[face[0]]), int(skin.body[other[0]])
     # Their midside nodes are the first that follow the first face, which starts above any gap.
     core = float(np.clip(2 * np.median(norm(edge - root) / leg), *_CORE))
-    return Path(np.stack([root, toes[0], crown, toes[1]], axis=1), bodies, closed, core)
+    sections = np.stack([root, toes[0], crown, toes[1]], axis=1)
+    return Path(_halved(sections), bodies, closed, core)
+
+
+def _halved(sections: Floats) -> Floats:
+    """An element whose toe is far longer than its root, as across a gusset's end, becomes two.
+
+    The toe's stress peaks between its two mitres.
+    """
+    root, toe = (norm(np.diff(sections[::2, k], axis=0)) for k in (0, 3))
+    shapes = np.array([[3, 6, -1], [0, 8, 0], [-1, 6, 3], [0, 0, 8]]) / 8
+    parts = [sections[:1]]
+    for i, is_long in enumerate(toe > 1.5 * root):
+        own = sections[2 * i : 2 * i + 3]
+        parts.append(np.tensordot(shapes, own, 1) if is_long else own[1:])
+    return np.concatenate(parts)
 
 
 def _room(line: Floats, offset: Floats) -> Floats:
