@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 from .triangles import (
     LASTING,
@@ -90,8 +90,9 @@ def _surroundings(mesh: Triangles, triangle: int) -> tuple[set[int], set[Edge]]:
     """The vertices round a triangle, and the borders and seams among their edges."""
     a, b, c = mesh.corners[triangle]
     near = mesh.at[a] | mesh.at[b] | mesh.at[c]
-    lines = {edge for edge in mesh.ties.keys() & mesh.edges_of(near) if mesh.ties[edge] in LASTING}
-    return {v for t in near for v in mesh.corners[t]}, lines
+    vertices = {v for t in near for v in mesh.corners[t]}
+    edges = mesh.ties.keys() & combinations(sorted(vertices), 2)
+    return vertices, {e for e in edges if mesh.ties[e] in LASTING and mesh.on(*e) & near}
 
 
 def insert(

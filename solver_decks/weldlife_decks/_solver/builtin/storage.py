@@ -31,7 +31,9 @@ def memory_limit() -> float:
 
 def pages(size: int) -> Floats:
     """Zeros. numpy would ask for huge pages, which a virtual machine is slow to provide."""
-    private = {} if os.name == "nt" else {"flags": mmap.MAP_PRIVATE}
+    # Linux provides them faster all at once.
+    at_once = getattr(mmap, "MAP_POPULATE", 0)
+    private = {} if os.name == "nt" else {"flags": mmap.MAP_PRIVATE | at_once}
     try:
         return np.frombuffer(mmap.mmap(-1, 8 * size + 8, **private))[:size]
     except OSError:
