@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.linalg import splu
 
-from .._base.arrays import Floats, Mask, cross, unit
+from .._base.arrays import Floats, Mask, cross, norm, unit
 from .._mesh.fields import ShellFields
 from .._mesh.topology import ShellMesh
 from .toe_line import Edge, Fan, Run, edge_shape
@@ -95,8 +95,7 @@ class LineLoadSolver:
 
         grams = np.array([shape.gram for shape in shapes])
         entries = (np.repeat(ends, 2, axis=1).ravel(), np.tile(ends, 2).ravel())
-        thickness = float(self.mesh.thickness[run.edges[0].element])
-        ties = _ties_of_slivers(grams.sum(axis=(1, 2)), thickness)
+        ties = _ties_of_slivers(self.mesh, run, grams.sum(axis=(1, 2)))
         matrix = coo_matrix(((grams + ties).ravel(), entries)).tocsc()
         loads = splu(matrix).solve(nodal.reshape(count, -1)).reshape(nodal.shape)
         directors = [self.fields.director[e.element, e.slots(self.mesh)[1]] for e in arriving]
@@ -189,13 +188,18 @@ class LineLoadSolver:
         return self.fan_loads[back] * (fan.kind == "free")
 
 
-def _ties_of_slivers(lengths: Floats, thickness: float) -> Floats:
-    """[edge, 2, 2] that evens out the line load across edges far shorter than the rest.
+def _ties_of_slivers(mesh: ShellMesh, run: Run, lengths: Floats) -> Floats:
+    """[edge, 2, 2] that evens out the line load across the short ends of slender elements.
 
     Their nodal forces scatter with the mesh. The terms sum to zero, so the resultant stays.
     """
-    least = min(thickness, 0.5 * float(np.quantile(lengths, 0.75)))
-    stiffness = np.maximum(least**2 - lengths**2, 0) / (4 * lengths)
+    elements = [edge.element for edge in run.edges]
+    corners = mesh.connectivity[elements, :4]
+    places = mesh.points[np.where(corners < 0, corners[:, :1], corners)]
+    longest = norm(places - np.roll(places, 1, axis=1)).max(axis=1)
+    slender = np.clip(10 * (0.55 - lengths / longest), 0, 1)
+    least = np.minimum(mesh.thickness[elements], 0.5 * np.quantile(lengths, 0.75))
+    stiffness = slender * np.maximum(least**2 - lengths**2, 0) / (4 * lengths)
     return stiffness[:, None, None] * [[1, -1], [-1, 1]]
 
 
