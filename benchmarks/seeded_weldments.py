@@ -54,7 +54,7 @@ def seconds_per_weld(folder, count):
     return (time.process_time() - start) / count
 
 
-def main(folder, first=7000, count=100, changed=26):
+def main(folder, first=8000, count=100, changed=26):
     runs = {seed: run_seed(folder, seed) for seed in range(first, first + count)}
     ran = {seed: own for seed, own in runs.items() if own}
     whole = sum(is_whole for _, is_whole in ran.values())

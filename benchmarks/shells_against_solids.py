@@ -66,7 +66,7 @@ def gusset():
 
 
 def lug():
-    """Its worst toe is on its edge, which a shell does not have."""
+    """Its worst toe is on its edge, for which shells have a formula."""
     box((-80, -50, -15), (80, 50, 0)), box((-30, -3, 0), (30, 3, 60))
     loads = {"pull": {"fz": 1e4}, "push": {"fx": 1e4}}
     return Joint(6, [plane("x", -80), plane("x", 80)], plane("z", 60), loads)

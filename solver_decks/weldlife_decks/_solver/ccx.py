@@ -122,6 +122,12 @@ def _judge(output: str, status: int) -> Log:
             "check the couplings, or use a coarser mesh.",
             killed=number != signal.SIGSEGV and status != _ACCESS_VIOLATION,
         )
+    if status and "Factoring the system" in output[-250:]:
+        raise SolveError(
+            "ccx did not finish: it could not factorise the model. Some node or part is free to "
+            "move, or memory ran out. Check the supports and links. A *NORMAL that differs from "
+            "its neighbours' at a step in thickness also leaves a node free to turn."
+        )
     if status or "Job finished" not in output:
         ending = " ".join(output.split()[-30:]) or "nothing"
         raise SolveError(
