@@ -1,6 +1,7 @@
 """The command line. A command is a module and a line here, and imports its work when it runs."""
 
 import atexit
+import ctypes
 import gc
 import io
 import os
@@ -24,6 +25,9 @@ from . import (
     validate,
     welds,
 )
+
+# Settings of glibc's allocator: their numbers, their variables, and bytes.
+_ALLOCATOR = (-3, "MALLOC_MMAP_THRESHOLD_", 2**25), (-1, "MALLOC_TRIM_THRESHOLD_", 2**28)
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -85,6 +89,15 @@ def _options(
     """
 
 
+def _keep_freed_memory() -> None:
+    """glibc would hand each large array's pages back, and fault them in again for the next."""
+    if sys.platform == "linux" and (tune := getattr(ctypes.CDLL(None), "mallopt", None)):
+        for number, name, amount in _ALLOCATOR:
+            if name not in os.environ:
+                os.environ[name] = str(amount)  # for child processes
+                tune(number, amount)
+
+
 def main() -> None:
     # Libraries and decks are a million objects that live to the end. Searching them for garbage
     # again and again, and once more on leaving, would take a tenth of a run.
@@ -94,6 +107,8 @@ def main() -> None:
     # huge pages, which a virtual machine is slow to provide.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
     os.environ.setdefault("NUMPY_MADVISE_HUGEPAGE", "0")
+    if sys.argv[1:2] == ["run"]:
+        _keep_freed_memory()
     # On Windows, redirected output is in a code page that may lack a letter of the user's names.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -1,10 +1,11 @@
 """report.html: one page that works offline. Text is laid out here, and pictures in the browser."""
 
+import os
 from datetime import date
 from importlib.util import find_spec
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..outcome import Outcome
@@ -78,6 +79,7 @@ def _environment() -> Environment:
         autoescape=True,
         undefined=StrictUndefined,
         optimized=False,  # each template is rendered once
+        bytecode_cache=_compiled(),
     )
     pages.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     pages.filters.update(
@@ -92,6 +94,12 @@ def _environment() -> Environment:
         event=describe_event,
     )
     return pages
+
+
+def _compiled() -> FileSystemBytecodeCache | None:
+    """Compiled templates are kept beside Python's own bytecode, where that may be written."""
+    folder = _HERE / "__pycache__"
+    return FileSystemBytecodeCache(str(folder)) if os.access(folder, os.W_OK) else None
 
 
 def _trusted(path: Path) -> Markup:
