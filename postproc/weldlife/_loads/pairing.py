@@ -9,7 +9,7 @@ from .._base.errors import Doubt
 from .._tables import Clock, Signals
 from .._tables.stamps import DAY
 from .._tables.time_names import speaks_of_time
-from .time_columns import Timing, column_clock, time_columns
+from .time_columns import Timing, column_clock, is_since_1970, time_columns
 
 Sources = Mapping[str, tuple[Signals, int]]
 _SETTING = re.compile(
@@ -27,7 +27,7 @@ def shifts(timings: Mapping[str, Timing], warnings: list[str]) -> dict[str, floa
     if not epochs:
         return {}
     undated = [name for name in clocks if name not in epochs]
-    since_1970 = all(1e9 < clocks[name].seconds(1)[0] < 4e9 for name in undated)
+    since_1970 = all(is_since_1970(clocks[name].seconds(1)[0]) for name in undated)
     if undated and since_1970 and all(clocks[name].has_date for name in epochs):
         return epochs
     if undated:

@@ -87,6 +87,11 @@ def _overrules(file: Signals, column: int, index: int) -> bool:
     return bool(len(steps) and 0.1 < np.median(steps) / rate.step < 10)
 
 
+def is_since_1970(seconds: float) -> bool:
+    """Whether a time, counted from 1970, falls between the years 2001 and 2096."""
+    return bool(1e9 < seconds < 4e9)
+
+
 def column_clock(file: Signals, column: int, index: int) -> Clock | None:
     time, seconds = file.signals[column], _name_and_seconds(file, column)[1]
     if not seconds or len(time.values) != len(file.signals[index].values):
@@ -100,7 +105,7 @@ def column_clock(file: Signals, column: int, index: int) -> Clock | None:
     if seconds == 1 and not file.units[column] and _are_serial_dates(stamps):
         return Clock(stamps=DAY * (stamps - stamps[0]), epoch=DAY * (stamps[0] - _SERIAL_1970))
     for size in _EPOCH_UNITS if seconds == 1 and not file.units[column] else ():
-        if 1e9 < stamps[0] * size < 4e9:
+        if is_since_1970(stamps[0] * size):
             return Clock(stamps=stamps * size)
     return Clock(stamps=stamps if seconds == 1 else stamps * seconds)
 

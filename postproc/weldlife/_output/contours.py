@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.arrays import Floats, Ints
 from .._criteria.criterion import AnyAssessment, Assessment, SafetyAssessment
+from .._stress.sides import sides_of
 from .._stress.unit import Stations, UnitStresses
 from .scene import LOG_LIFE_RANGE as LOG_LIFE_RANGE
 
@@ -42,16 +43,10 @@ def on_nodes(
         segments = stresses.segments_of(each.points)
         edges = np.c_[each.points.node[segments[:, :2]], segments[:, 2]]
     else:
-        edges = _edges(mesh.connectivity[np.unique(each.points.element)])
+        edges = sides_of(mesh.connectivity[np.unique(each.points.element)])
     edges = edges[edges[:, 2] >= 0]
     nodal[edges[:, 2]] = nodal[edges[:, :2]].mean(axis=1)
     return nodal
-
-
-def _edges(nodes: Ints) -> Ints:
-    """[n, 3] from elements' nodes: each side's ends, and its midside node or -1."""
-    following = np.where(nodes[:, [1, 2, 3, 0]] < 0, nodes[:, :1], nodes[:, [1, 2, 3, 0]])
-    return np.stack([nodes[:, :4], following, nodes[:, 4:]], axis=2).reshape(-1, 3)
 
 
 def governed(assessments: Sequence[AnyAssessment]) -> tuple[list[Assessment], list[str]]:
@@ -96,7 +91,7 @@ def _filled(nodal: Floats, stresses: UnitStresses) -> Floats:
         found = np.full_like(nodal, np.nan)
         np.fmax.at(found, corners[inner], np.broadcast_to(worst[:, None], corners.shape)[inner])
         nodal = np.where(np.isnan(nodal), found, nodal)
-    edges = _edges(nodes)
+    edges = sides_of(nodes)
     edges = edges[(edges[:, 2] >= 0) & np.isnan(nodal[edges[:, 2]])]
     nodal[edges[:, 2]] = nodal[edges[:, :2]].mean(axis=1)
     return nodal

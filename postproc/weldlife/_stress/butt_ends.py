@@ -7,6 +7,7 @@ import numpy as np
 
 from .._base.arrays import Floats
 from .hot_spot import HOT_SPOT_RULES, extrapolate
+from .sides import free_sides
 from .unit import Mesh, Stations, UnitStresses
 
 # Degrees of metal round a node. A flush butt has 180.
@@ -54,13 +55,7 @@ def _hollow_corners(mesh: Mesh, toes: Stations) -> Iterator[tuple[int, int, Floa
     """Near these toes: a weld's node, and the element and direction of each free edge from it."""
     if mesh.welded is None or not len(toes):
         return
-    corners = mesh.connectivity[:, :4]
-    after = np.where(corners[:, [1, 2, 3, 0]] < 0, corners[:, :1], corners[:, [1, 2, 3, 0]])
-    element, slot = np.nonzero(corners >= 0)
-    ends = np.c_[corners[element, slot], after[element, slot]]
-    keys = np.sort(ends, axis=1) @ [len(mesh.points), 1]
-    _, edge, count = np.unique(keys, return_inverse=True, return_counts=True)
-    is_free = count[edge] == 1
+    ends, element, is_free = free_sides(mesh.connectivity)
     for node in np.unique(ends[is_free][mesh.welded[ends[is_free]]]).tolist():
         is_near = np.linalg.norm(toes.position - mesh.points[node], axis=1) < 2 * toes.thickness
         if not is_near.any():

@@ -3,7 +3,6 @@
 One is on that sheet's edge. Without weld rows, there is none on the plate ahead of it either.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -12,6 +11,7 @@ import numpy as np
 from .._base.arrays import Floats, Ints
 from .butt_ends import butt_end_toes
 from .hot_spot import HOT_SPOT_RULES, extrapolate
+from .sides import free_sides
 from .unit import Mesh, Stations, UnitStresses
 
 # mm: how far from the edge its stress is taken, as in solids.
@@ -171,9 +171,6 @@ def _free_end(stresses: UnitStresses, line: Ints) -> _End | None:
 
 def _is_on_free_edge(mesh: Mesh, node: int) -> bool:
     """Whether a side that starts there belongs to only one element."""
-    neighbours = []
-    for row in mesh.connectivity[(mesh.connectivity[:, :4] == node).any(axis=1), :4].tolist():
-        corners = [own for own in row if own >= 0]
-        at = corners.index(node)
-        neighbours += [corners[at - 1], corners[(at + 1) % len(corners)]]
-    return 1 in Counter(neighbours).values()
+    around = mesh.connectivity[(mesh.connectivity[:, :4] == node).any(axis=1)]
+    ends, _, is_free = free_sides(around)
+    return node in ends[is_free]

@@ -31,13 +31,15 @@ def remarks(asides: list[Row], layout: Layout, last: int) -> Iterator[Remark]:
 
 def text_column(layout: Layout, index: int, cells: list[str]) -> Iterator[Remark]:
     """A column of units is about the column before it, and one of notes about any."""
+    if not index:
+        return
     texts = [text for text in list(dict.fromkeys(cells))[:_MOST_TEXTS] if text and not kind(text)]
     place = f"column {layout.names[index] or index + 1}"
-    is_units = bool(index) and all(map(is_unit, texts))
+    is_units = all(map(is_unit, texts))
     for text in texts:
         if is_units:
             yield Remark(place, f"in {text}", index - 1, True, len(texts) > 1)
-        elif index and is_about_size(note := Remark(place, text)):
+        elif is_about_size(note := Remark(place, text)):
             yield note
 
 

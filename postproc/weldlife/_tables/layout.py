@@ -214,7 +214,8 @@ def _last_words(rows: list[Row], width: int) -> list[Row]:
 
 def _with_unnamed(row: Row, width: int) -> Row:
     """A row of names whose last cells are empty."""
-    is_names = row.room >= width <= 2 * sum(map(bool, row.cells)) > 2 and not has_values(row)
+    named = sum(map(bool, row.cells))
+    is_names = row.room >= width and named >= max(2, width / 2) and not has_values(row)
     return replace(row, cells=row.cells + [""] * (width - len(row.cells))) if is_names else row
 
 

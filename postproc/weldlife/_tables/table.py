@@ -69,8 +69,8 @@ class TextTable(Columns):
 
 def spelling(cell: str, mark: str) -> str:
     """What is wrong with a cell that is no number."""
-    other = np.isfinite(parse(cell, "," if mark == "." else "."))
     if unit := number_and_unit(cell)[1]:
         return f"{cell!r}, but the column is not in {unit}"
+    other = np.isfinite(parse(cell, "," if mark == "." else "."))
     hint = f' with the decimal mark "{mark}"' if other else ""
     return f"{repr(cell[:60]) if cell else 'empty'}, not a finite number{hint}"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Floats, dot, norm
+from .._base.arrays import Floats, dot, norm, segments_of
 from .shapes import Face, faces_by_curve
 
 
@@ -25,7 +25,7 @@ def fused_beads(faces: list[Face], walls: Collection[int], widest: float) -> lis
         for curve, line in face.lines.items():
             for other in (faces[i] for i in by_curve[curve] if faces[i] is not face):
                 if np.median(_heights(other, face.spots)) > 0.02:
-                    toes.setdefault(other, []).append(np.stack([line[:-1], line[1:]], axis=1))
+                    toes.setdefault(other, []).append(segments_of(line))
         lines = {other: np.concatenate(own) for other, own in toes.items()}
         longest = sorted(lines, key=lambda other: -_length(lines[other]))[:2]
         if len(longest) < 2 or not any(other.tag in walls for other in longest):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Floats, Ints, norm
+from .._base.arrays import Floats, Ints, norm, segments_of
 
 # mm: the depth of the section under a plate's edge, where the stress does not depend on the plate's
 # thickness. This is two elements of the IIW's coarse mesh for such a toe, its type b.
@@ -50,4 +50,4 @@ class Cut:
     @property
     def segments(self) -> Floats:
         """[2 n, 2, 3]"""
-        return np.stack([self.points[:-1], self.points[1:]], axis=1)
+        return segments_of(self.points)

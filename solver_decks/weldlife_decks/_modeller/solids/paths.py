@@ -195,10 +195,8 @@ def _path(skin: Skin, chain: list[Flanks], throat: float) -> Path:
         along_line(patches.positions(skin.mesh, below).reshape(-1, 3, 3), closed),
     )
     up = unit(up) + _slides(chain, closed)[..., None] * tangents
-    up, out = (
-        along_line(_evened(chain, up * legs, closed), closed) / leg[:, None],
-        _mitred(out, closed),
-    )
+    up = along_line(_evened(chain, up * legs, closed), closed) / leg[:, None]
+    out = _mitred(out, closed)
     leg *= np.minimum(_room(edge, up * leg[:, None]), _room(root, out * leg[:, None]))
     rise = np.maximum(leg - norm(edge - root), leg / 2)
     toes = []
